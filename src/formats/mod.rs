@@ -22,6 +22,7 @@ mod sdpa;
 mod sol;
 mod solution;
 mod solution_reader;
+mod source;
 mod spelling;
 mod text;
 mod write;
@@ -36,6 +37,7 @@ pub use json::write_json;
 pub use sol::write_sol;
 pub use solution::write_solution;
 pub use solution_reader::{SolutionFile, read_solution};
+use text::Lines;
 pub use write::{Contents, WriteError, write};
 
 use crate::model::{Names, Parts};
@@ -74,6 +76,10 @@ impl Format {
             "scs" => Some(Self::Scs),
             _ => None,
         }
+    }
+
+    fn lines(self) -> Lines {
+        if matches!(self, Self::Mps | Self::Cbf) { Lines::Short } else { Lines::Any }
     }
 }
 
@@ -133,9 +139,9 @@ impl PartialEq for ProblemFile {
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<ProblemFile, ReadError> {
     let path = path.as_ref();
     let read = || {
-        let file = text::open(path)?;
+        let file = source::open(path)?;
         let format = options.format_of(path)?;
-        parse(text::from_file(file)?, format, options)
+        parse(source::from_file(file, format.lines())?, format, options)
     };
     read().map_err(|fault| fault.in_file(path))
 }
@@ -147,19 +153,26 @@ pub fn read_bytes(
     contents: &[u8],
     options: &ReadOptions,
 ) -> Result<ProblemFile, ReadError> {
-    read_stream(name, contents, options)
+    read_named(name.as_ref(), |lines| source::from_memory(contents, lines), options)
 }
 
-/// Like [`read_bytes`], for a stream such as standard input.
+/// Like [`read_bytes`], for a stream such as standard input. It may hold 512 MiB, packed or not.
 pub fn read_stream(
     name: impl AsRef<Path>,
     contents: impl Read,
     options: &ReadOptions,
 ) -> Result<ProblemFile, ReadError> {
-    let name = name.as_ref();
+    read_named(name.as_ref(), |lines| source::from_pipe(contents, lines), options)
+}
+
+fn read_named(
+    name: &Path,
+    bytes: impl FnOnce(Lines) -> Result<Vec<u8>, Fault>,
+    options: &ReadOptions,
+) -> Result<ProblemFile, ReadError> {
     let read = || {
         let format = options.format_of(name)?;
-        parse(text::from_stream(contents)?, format, options)
+        parse(bytes(format.lines())?, format, options)
     };
     read().map_err(|fault| fault.in_file(name))
 }
@@ -184,7 +197,7 @@ fn parse(bytes: Vec<u8>, format: Format, options: &ReadOptions) -> Result<Proble
         Format::Scs => return Ok(bare(scs::parse(&bytes)?)),
     };
     let text = text::decode(bytes)?;
-    if matches!(format, Format::Mps | Format::Cbf) {
+    if format.lines() == Lines::Short {
         text::require_short_lines(&text)?;
     }
     let Parsed { mut parts, mut warnings, integer_line } = reader(&text)?;

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::error::{Fault, malformed, quoted};
 use super::number::{Number, Numbers, Whole};
-use super::{Cause, ReadError, json, text};
+use super::{Cause, ReadError, json, source, text};
 use crate::verify::Claim;
 use crate::{Settings, Stopping};
 
@@ -68,7 +68,7 @@ impl SolutionFile {
 /// vectors are required, so another program can write one too.
 pub fn read_solution(path: impl AsRef<Path>) -> Result<SolutionFile, ReadError> {
     let path = path.as_ref();
-    let read = || parse(&text::decode(text::from_file(text::open(path)?)?)?);
+    let read = || parse(&text::decode(source::from_file(source::open(path)?, text::Lines::Any)?)?);
     read().map_err(|fault| fault.in_file(path))
 }
 

@@ -1,7 +1,7 @@
 //! Files as people and their tools save them.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Read, Write};
 
 use andercone::formats::{self, ReadOptions};
 use flate2::Compression;
@@ -108,4 +108,37 @@ fn a_record_past_the_line_limit_is_refused() {
         message.contains("past the limit of 1048576") && message.contains("line 3"),
         "{message}"
     );
+}
+
+/// The same bytes for ever.
+struct Endless(Vec<u8>, usize);
+
+impl Read for Endless {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = (&self.0[self.1..]).read(buffer)?;
+        self.1 = (self.1 + read) % self.0.len();
+        Ok(read)
+    }
+}
+
+#[test]
+fn an_endless_stream_is_refused_at_the_first_limit_that_it_passes() {
+    let comments = "* a comment\n".repeat(100_000);
+    for (start, repeated, expected) in [
+        ("NAME\nROWS\n", vec![b'x'; 4096], ["line 3", "limit of 1048576"]),
+        ("", gzip(&comments), ["expands too far", "limit of 134217728"]),
+        ("", comments.into_bytes(), ["stream", "limit of 536870912"]),
+    ] {
+        let stream = start.as_bytes().chain(Endless(repeated, 0));
+        let error = formats::read_stream("a.mps", stream, &ReadOptions::default()).unwrap_err();
+        assert!(expected.iter().all(|part| error.to_string().contains(part)), "{error}");
+    }
+}
+
+#[test]
+fn a_file_of_several_chunks_is_read_whole() {
+    let text = "* a comment\r".repeat(1 << 20) + &sample("diet.mps");
+    for saved in [text.clone().into_bytes(), gzip(&text)] {
+        assert_eq!(read("a.mps", saved), read("a.mps", sample("diet.mps")));
+    }
 }

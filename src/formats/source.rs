@@ -1,0 +1,150 @@
+//! The bytes of a file or a stream, unpacked, within the limits on their number.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use super::Cause;
+use super::error::{Fault, malformed};
+use super::scs::is_dump;
+use super::text::{Lines, require_short_line};
+use crate::limits::{
+    MAX_EXPANSION, MAX_FREE_EXPANSION_BYTES, MAX_PIPED_BYTES, MAX_TEXT_BYTES, require_at_most,
+};
+
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+/// Deflate cannot shrink anything by more than this factor.
+const BEST_GZIP_RATIO: u64 = 1032;
+/// What is looked at to tell text from other data.
+const HEAD_BYTES: u64 = 512;
+/// What is read between two looks at the limits. In any encoding it holds more than a short line.
+const CHUNK_BYTES: usize = 4 << 20;
+
+const OTHER_ARCHIVES: [(&[u8], &str); 5] = [
+    (b"BZh91AY", "bzip2"),
+    (b"\xfd7zXZ", "xz"),
+    (b"\x28\xb5\x2f\xfd", "zstd"),
+    (b"PK\x03\x04", "zip"),
+    (GZIP_MAGIC, "repeated gzip"),
+];
+
+pub(super) fn open(path: &Path) -> Result<File, Cause> {
+    if path.is_dir() {
+        return Err(io::Error::new(ErrorKind::IsADirectory, "this is a folder, not a file").into());
+    }
+    Ok(File::open(path)?)
+}
+
+/// Refuses what is known to be too long before reading any of it.
+pub(super) fn from_file(mut file: File, lines: Lines) -> Result<Vec<u8>, Fault> {
+    let metadata = file.metadata()?;
+    if !metadata.is_file() {
+        return from_pipe(file, lines);
+    }
+    require_short("the size of the file in bytes", metadata.len())?;
+    if metadata.len() >= 4 {
+        let (mut magic, mut trailer) = ([0; 2], [0; 4]);
+        file.read_exact(&mut magic)?;
+        file.seek(SeekFrom::End(-4))?;
+        file.read_exact(&mut trailer)?;
+        file.rewind()?;
+        let claimed = u64::from(u32::from_le_bytes(trailer));
+        if magic == GZIP_MAGIC && claimed <= BEST_GZIP_RATIO * metadata.len() {
+            require_short("unless the gzip file is cut short, its unpacked size", claimed)?;
+        }
+    }
+    unpack(file, MAX_TEXT_BYTES, lines)
+}
+
+pub(super) fn from_memory(contents: &[u8], lines: Lines) -> Result<Vec<u8>, Fault> {
+    require_short("the size of the file in bytes", contents.len() as u64)?;
+    unpack(contents, MAX_TEXT_BYTES, lines)
+}
+
+pub(super) fn from_pipe(pipe: impl Read, lines: Lines) -> Result<Vec<u8>, Fault> {
+    unpack(pipe, MAX_PIPED_BYTES, lines)
+}
+
+/// Takes at most `most` bytes from `source`.
+fn unpack(mut source: impl Read, most: usize, lines: Lines) -> Result<Vec<u8>, Fault> {
+    let (head, taken) = (read_head(&mut source)?, Cell::new(0));
+    let source = Counted { source: head.as_slice().chain(source), taken: &taken, most };
+    let require_within_limits = |unpacked: usize| {
+        let what = "this is a stream, which may hold less than a file: the number of its bytes";
+        require_short("the number of bytes read so far", unpacked as u64)?;
+        require_at_most(what, taken.get(), most)?;
+        let what = "this gzip data expands too far (unpack it first): the number of its bytes";
+        let allowed = MAX_FREE_EXPANSION_BYTES.max(MAX_EXPANSION.saturating_mul(taken.get()));
+        Ok(require_at_most(what, unpacked, allowed)?)
+    };
+    if !head.starts_with(GZIP_MAGIC) {
+        return read_all(source, lines, require_within_limits);
+    }
+    match read_all(MultiGzDecoder::new(source), lines, require_within_limits) {
+        Err(Fault { cause: Cause::Io(error), .. }) if error.kind() != ErrorKind::OutOfMemory => {
+            // The limit itself may have cut it short.
+            require_within_limits(0)?;
+            Err(malformed!("the gzip data is damaged or cut short ({error})").into())
+        }
+        unpacked => unpacked,
+    }
+}
+
+fn read_all(
+    mut stream: impl Read,
+    lines: Lines,
+    require_within_limits: impl Fn(usize) -> Result<(), Cause>,
+) -> Result<Vec<u8>, Fault> {
+    let mut bytes = read_head(&mut stream)?;
+    if let Some((_, name)) = OTHER_ARCHIVES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        return Err(Cause::Unsupported(format!("{name} compression")).into());
+    }
+    // UTF-16 has zero bytes too, but never three in a row.
+    if bytes.windows(3).any(|run| run == [0; 3]) && !is_dump(&bytes) {
+        return Err(malformed!("this is not text in UTF-8, UTF-16 or Latin-1").into());
+    }
+    loop {
+        let read = stream.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut bytes)?;
+        require_within_limits(bytes.len())?;
+        if read < CHUNK_BYTES {
+            return Ok(bytes);
+        }
+        let (earlier, chunk) = bytes.split_at(bytes.len() - read);
+        if lines == Lines::Short && !chunk.contains(&b'\n') && !chunk.contains(&b'\r') {
+            let number = 1 + earlier.iter().filter(|&&byte| byte == b'\n').count();
+            require_short_line("the length of the line so far, in bytes,", chunk.len(), number)?;
+        }
+        // Doubling would ask for twice a limit on the way to it.
+        if bytes.capacity() - bytes.len() < CHUNK_BYTES {
+            bytes.try_reserve_exact(CHUNK_BYTES.max(bytes.len() / 4)).map_err(io::Error::from)?;
+        }
+    }
+}
+
+fn require_short(what: &'static str, bytes: u64) -> Result<(), Cause> {
+    Ok(require_at_most(what, usize::try_from(bytes).unwrap_or(usize::MAX), MAX_TEXT_BYTES)?)
+}
+
+fn read_head(stream: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    stream.take(HEAD_BYTES).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+/// Counts the bytes `taken`, and ends once they are more than `most`.
+struct Counted<'a, R> {
+    source: R,
+    taken: &'a Cell<usize>,
+    most: usize,
+}
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = if self.taken.get() > self.most { 0 } else { self.source.read(buffer)? };
+        self.taken.set(self.taken.get() + read);
+        Ok(read)
+    }
+}
