@@ -1,5 +1,7 @@
 //! Dense kernels. They inline into [`vectorised`] callers, and sum in a fixed order.
 
+use crew::{Crew, parts};
+
 pub(crate) const LANES: usize = 8;
 
 /// Runs `work` compiled for the widest vector instructions at hand.
@@ -12,6 +14,23 @@ pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
 #[inline(always)]
 pub(crate) fn sum_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     fold_pairs(a, b, term, |sum, term| sum + term)
+}
+
+/// [`sum_of`], by parts that threads can take.
+#[inline(always)]
+pub(crate) fn shared_sum(
+    crew: &Crew,
+    a: &[f64],
+    b: &[f64],
+    term: impl Fn(f64, f64) -> f64 + Sync,
+) -> f64 {
+    let [sum] = crew.sum(parts(a.len(), []), |(part, [])| {
+        [vectorised(
+            #[inline(always)]
+            || sum_of(&a[part.clone()], &b[part], &term),
+        )]
+    });
+    sum
 }
 
 #[inline(always)]

@@ -1,5 +1,7 @@
 //! The iteration turned inside out: the caller evaluates f, and asks where to evaluate it next.
 
+use crew::{Crew, parts};
+
 use crate::inverse_jacobian::InverseJacobian;
 use crate::vectors::{Sample, Secant, form_residual};
 use crate::window::Window;
@@ -57,6 +59,7 @@ pub struct Accelerator {
     /// Iterates adopted, and trials among them, since the last reset.
     iterates: usize,
     accepted: usize,
+    crew: Crew,
 }
 
 impl Accelerator {
@@ -81,7 +84,18 @@ impl Accelerator {
             awaited: Awaited::Start,
             iterates: 0,
             accepted: 0,
+            crew: Crew::default(),
         })
+    }
+
+    /// Shares AA-I-S's work on long vectors between these threads. The points are the same for any
+    /// number of them.
+    #[must_use]
+    pub fn crew(mut self, crew: Crew) -> Self {
+        if let Memory::Safe(inverse) = &mut self.memory {
+            inverse.crew = crew.clone();
+        }
+        Self { crew, ..self }
     }
 
     /// Takes `image` = f(`point`), and overwrites `point` with the next place to evaluate f.
@@ -90,7 +104,7 @@ impl Accelerator {
     /// If a length differs from the accelerator's dimension.
     pub fn advance(&mut self, point: &mut [f64], image: &[f64]) -> Step {
         assert!(point.len() == self.x.len() && image.len() == self.x.len(), "wrong dimension");
-        let residual = form_residual(&mut self.next_g, point, image);
+        let residual = form_residual(&mut self.next_g, point, image, &self.crew);
         if !residual.is_finite() {
             return self.recover(point);
         }
@@ -152,7 +166,7 @@ impl Accelerator {
     }
 
     fn adopt(&mut self, point: &[f64], residual: f64) {
-        self.x.copy_from_slice(point);
+        self.crew.copy(&mut self.x, point);
         std::mem::swap(&mut self.g, &mut self.next_g);
         self.residual = residual;
         if self.iterates == 0 {
@@ -206,9 +220,12 @@ impl Accelerator {
     }
 
     fn step_plainly(&mut self, point: &mut [f64], length: f64, teaches: bool) -> Step {
-        for ((point, x), g) in point.iter_mut().zip(&self.x).zip(&self.g) {
-            *point = x - length * g;
-        }
+        let (x, g, len) = (&self.x, &self.g, point.len().min(self.x.len()));
+        self.crew.for_each(parts(len, [&mut point[..len]]), |(part, [point])| {
+            for ((point, x), g) in point.iter_mut().zip(&x[part.clone()]).zip(&g[part]) {
+                *point = x - length * g;
+            }
+        });
         self.awaited = Awaited::Plain { length, teaches };
         Step::Plain
     }

@@ -10,10 +10,11 @@ mod guarantees;
 
 use std::iter::zip;
 
+use crew::{Crew, parts};
 use nalgebra::{DMatrix, DVector};
 
 use crate::Settings;
-use crate::lanes::{Lanes, groups};
+use crate::lanes::{Lanes, groups_of};
 use crate::vectors::{Sample, Secant, columns, dot, vectorised};
 
 pub(crate) struct InverseJacobian {
@@ -28,12 +29,25 @@ pub(crate) struct InverseJacobian {
     /// Qᵀg at the far end of the last secant, gathered while Q was in the cache anyway.
     ahead: DVector<f64>,
     /// Work space: the coordinates of s along Q; Qᵀv and T·Qᵀv for the vector v that H is applied
-    /// to; Uᵀŝ; and two running sums for each pair.
+    /// to; Uᵀŝ; and the running sums of each part of the vectors.
     shares: DVector<f64>,
     projections: DVector<f64>,
     weights: DVector<f64>,
     couplings: DVector<f64>,
-    sums: Vec<[Lanes; 2]>,
+    tallies: Vec<Tally>,
+    pub crew: Crew,
+}
+
+#[derive(Clone)]
+struct Tally {
+    /// Two sums for each stored pair, and five for the new one.
+    stored: Vec<[Lanes; 2]>,
+    new: [Lanes; 5],
+}
+
+/// The sum over all parts of one running sum.
+fn total(tallies: &[Tally], sum: impl Fn(&Tally) -> &Lanes) -> f64 {
+    tallies.iter().map(|tally| sum(tally).sum()).sum()
 }
 
 /// The inner products of a new ŝ, and ‖s‖², which decide its update.
@@ -46,6 +60,8 @@ struct Products {
 
 impl InverseJacobian {
     pub fn new(dimension: usize, memory: usize) -> Self {
+        // The spare pair keeps the sums of two threads out of one cache line.
+        let tally = Tally { stored: vec![Default::default(); memory + 1], new: Default::default() };
         Self {
             steps: columns(memory, dimension),
             step_squares: DVector::zeros(memory),
@@ -57,7 +73,8 @@ impl InverseJacobian {
             projections: DVector::zeros(memory),
             weights: DVector::zeros(memory),
             couplings: DVector::zeros(memory),
-            sums: vec![Default::default(); memory],
+            tallies: vec![tally; parts(dimension, []).len()],
+            crew: Crew::default(),
         }
     }
 
@@ -79,18 +96,20 @@ impl InverseJacobian {
         }
         self.weights.gemv(1.0, &self.mixing, &self.projections, 0.0);
         let (weights, misfits) = (self.weights.as_slice(), &self.misfits[..self.len]);
-        vectorised(
-            #[inline(always)]
-            || {
-                for at in groups(x.len()) {
-                    let mut next = Lanes::load(x, at) - Lanes::load(g, at);
-                    for (weight, misfit) in zip(weights, misfits) {
-                        next += -weight * Lanes::load(misfit, at);
+        self.crew.for_each(parts(x.len(), [out]), |(part, [out])| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (own, at) in groups_of(part) {
+                        let mut next = Lanes::load(x, at) - Lanes::load(g, at);
+                        for (weight, misfit) in zip(weights, misfits) {
+                            next += -weight * Lanes::load(misfit, at);
+                        }
+                        next.store(out, own);
                     }
-                    next.store(out, at);
-                }
-            },
-        );
+                },
+            )
+        });
     }
 
     /// Learns from one secant pair. `extrapolated` says that s = −H·g.
@@ -127,25 +146,29 @@ impl InverseJacobian {
 
     /// Forms the coordinates of s along the stored steps, and the weights of Hy.
     fn project(&mut self, secant: Secant) {
-        let (steps, sums) = (&self.steps[..self.len], &mut self.sums[..self.len]);
-        sums.fill(Default::default());
-        vectorised(
-            #[inline(always)]
-            || {
-                for at in groups(secant.from.x.len()) {
-                    let (s, y) = secant.lanes(at);
-                    for (step, [with_s, with_y]) in zip(steps, &mut *sums) {
-                        let step = Lanes::load(step, at);
-                        *with_s += step * s;
-                        *with_y += step * y;
+        let steps = &self.steps[..self.len];
+        let parts = parts(secant.from.x.len(), []).zip(&mut self.tallies);
+        self.crew.for_each(parts, |((part, []), tally)| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    let sums = &mut tally.stored[..steps.len()];
+                    sums.fill(Default::default());
+                    for (_, at) in groups_of(part) {
+                        let (s, y) = secant.lanes(at);
+                        for (step, [with_s, with_y]) in zip(steps, &mut *sums) {
+                            let step = Lanes::load(step, at);
+                            *with_s += step * s;
+                            *with_y += step * y;
+                        }
                     }
-                }
-            },
-        );
+                },
+            )
+        });
         self.projections.fill(0.0);
-        for (j, [with_s, with_y]) in sums.iter().enumerate() {
-            self.shares[j] = with_s.sum() / self.step_squares[j];
-            self.projections[j] = with_y.sum();
+        for j in 0..self.len {
+            let [with_s, with_y] = [0, 1].map(|k| total(&self.tallies, |t| &t.stored[j][k]));
+            (self.shares[j], self.projections[j]) = (with_s / self.step_squares[j], with_y);
         }
         self.weights.gemv(1.0, &self.mixing, &self.projections, 0.0);
     }
@@ -155,45 +178,53 @@ impl InverseJacobian {
         let (steps, new_step) = self.steps.split_at_mut(self.len);
         let (misfits, new_misfit) = self.misfits.split_at_mut(self.len);
         let (steps, misfits) = (&*steps, &*misfits);
-        let (new_step, new_misfit) = (&mut new_step[0][..], &mut new_misfit[0][..]);
+        let parts = parts(secant.from.x.len(), [&mut new_step[0], &mut new_misfit[0]]);
         let (shares, weights) = (self.shares.as_slice(), self.weights.as_slice());
-        let sums = &mut self.sums[..self.len];
-        sums.fill(Default::default());
-        let totals = vectorised(
-            #[inline(always)]
-            || {
-                let mut totals = [Lanes::default(); 5];
-                for at in groups(secant.from.x.len()) {
-                    let ((s, y), g) = (secant.lanes(at), Lanes::load(secant.to.g, at));
-                    let (mut s_hat, mut hy) = (s, y);
-                    for ((step, share), [ahead, _]) in zip(steps, shares).zip(&mut *sums) {
-                        let step = Lanes::load(step, at);
-                        s_hat += -share * step;
-                        *ahead += step * g;
-                    }
-                    for ((misfit, &weight), [_, coupling]) in zip(misfits, weights).zip(&mut *sums)
-                    {
-                        let misfit = Lanes::load(misfit, at);
-                        hy += weight * misfit;
-                        *coupling += misfit * s_hat;
-                    }
-                    s_hat.store(new_step, at);
-                    (s - hy).store(new_misfit, at);
-                    let [with_itself, with_s, with_hy, with_g, s_squared] = &mut totals;
-                    *with_itself += s_hat * s_hat;
-                    *with_s += s_hat * s;
-                    *with_hy += s_hat * hy;
-                    *with_g += s_hat * g;
-                    *s_squared += s * s;
-                }
-                totals
+        self.crew.for_each(
+            parts.zip(&mut self.tallies),
+            |((part, [new_step, new_misfit]), tally)| {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        let (sums, mut totals) =
+                            (&mut tally.stored[..steps.len()], [Lanes::default(); 5]);
+                        sums.fill(Default::default());
+                        for (own, at) in groups_of(part) {
+                            let ((s, y), g) = (secant.lanes(at), Lanes::load(secant.to.g, at));
+                            let (mut s_hat, mut hy) = (s, y);
+                            for ((step, share), [ahead, _]) in zip(steps, shares).zip(&mut *sums) {
+                                let step = Lanes::load(step, at);
+                                s_hat += -share * step;
+                                *ahead += step * g;
+                            }
+                            for ((misfit, &weight), [_, coupling]) in
+                                zip(misfits, weights).zip(&mut *sums)
+                            {
+                                let misfit = Lanes::load(misfit, at);
+                                hy += weight * misfit;
+                                *coupling += misfit * s_hat;
+                            }
+                            s_hat.store(new_step, own);
+                            (s - hy).store(new_misfit, own);
+                            let [with_itself, with_s, with_hy, with_g, s_squared] = &mut totals;
+                            *with_itself += s_hat * s_hat;
+                            *with_s += s_hat * s;
+                            *with_hy += s_hat * hy;
+                            *with_g += s_hat * g;
+                            *s_squared += s * s;
+                        }
+                        tally.new = totals;
+                    },
+                )
             },
         );
         self.couplings.fill(0.0);
-        for (j, [ahead, coupling]) in sums.iter().enumerate() {
-            (self.ahead[j], self.couplings[j]) = (ahead.sum(), coupling.sum());
+        for j in 0..self.len {
+            [self.ahead[j], self.couplings[j]] =
+                [0, 1].map(|k| total(&self.tallies, |t| &t.stored[j][k]));
         }
-        let [with_itself, with_s, with_hy, with_g, s_squared] = totals.each_ref().map(Lanes::sum);
+        let [with_itself, with_s, with_hy, with_g, s_squared] =
+            std::array::from_fn(|k| total(&self.tallies, |t| &t.new[k]));
         self.ahead[self.len] = with_g;
         Products { with_itself, with_s, with_hy, s_squared }
     }

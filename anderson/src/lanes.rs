@@ -18,6 +18,12 @@ pub(crate) fn groups(len: usize) -> Range<usize> {
     0..len.div_ceil(WIDTH)
 }
 
+/// The groups of a part of a vector, numbered within the part and within the whole.
+#[inline(always)]
+pub(crate) fn groups_of(part: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+    (part.start / WIDTH..part.end.div_ceil(WIDTH)).enumerate()
+}
+
 impl Lanes {
     /// Past the end of `v` the lanes are zero.
     #[inline(always)]

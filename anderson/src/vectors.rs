@@ -1,7 +1,9 @@
 //! Dense kernels. They sum in a fixed order, so that results are the same whichever instructions
 //! the processor has.
 
-use crate::lanes::{Lanes, groups};
+use crew::{Crew, parts};
+
+use crate::lanes::{Lanes, groups, groups_of};
 
 /// Runs `work` compiled for the widest vector instructions at hand.
 #[inline(always)]
@@ -23,19 +25,21 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Writes g = x − `image`, and returns ‖g‖, also where its square would overflow or underflow.
-pub(crate) fn form_residual(g: &mut [f64], x: &[f64], image: &[f64]) -> f64 {
-    let square = vectorised(
-        #[inline(always)]
-        || {
-            let mut squares = Lanes::default();
-            for at in groups(g.len()) {
-                let difference = Lanes::load(x, at) - Lanes::load(image, at);
-                difference.store(g, at);
-                squares += difference * difference;
-            }
-            squares.sum()
-        },
-    );
+pub(crate) fn form_residual(g: &mut [f64], x: &[f64], image: &[f64], crew: &Crew) -> f64 {
+    let [square] = crew.sum(parts(g.len(), [g]), |(part, [g])| {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut squares = Lanes::default();
+                for (own, at) in groups_of(part) {
+                    let difference = Lanes::load(x, at) - Lanes::load(image, at);
+                    difference.store(g, own);
+                    squares += difference * difference;
+                }
+                [squares.sum()]
+            },
+        )
+    });
     if square.is_normal() || square.is_nan() {
         return square.sqrt();
     }

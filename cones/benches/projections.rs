@@ -95,7 +95,6 @@ fn nalgebra_eigendecomposition(bencher: Bencher, order: usize) {
 fn threads_on_100_blocks_of_order_30(bencher: Bencher, threads: usize) {
     let centre = packed(&matrix(30, 0.3)).repeat(100);
     let mut projector = Projector::new(&Cones::new().semidefinite([30; 100])).threads(threads);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let inputs = bencher.with_inputs(|| centre.clone());
-    inputs.bench_local_refs(|v| pool.install(|| projector.project_dual(v)));
+    inputs.bench_local_refs(|v| projector.project_dual(v));
 }

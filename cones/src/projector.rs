@@ -1,5 +1,7 @@
 //! Repeated projection onto the dual of one product of cones.
 
+use crew::Crew;
+
 use crate::shard::{self, Shard};
 use crate::{Cones, box_cone, nonnegative, second_order};
 
@@ -28,21 +30,32 @@ pub struct Projector {
     /// The t of the box cone's last projection.
     box_height: f64,
     shards: Vec<Shard>,
+    crew: Crew,
 }
 
 impl Projector {
     /// A projector that uses the calling thread alone.
     pub fn new(cones: &Cones) -> Self {
-        Self { cones: cones.clone(), box_height: 1.0, shards: Shard::deal(cones, 1) }
+        Self {
+            cones: cones.clone(),
+            box_height: 1.0,
+            shards: Shard::deal(cones, 1),
+            crew: Crew::default(),
+        }
     }
 
-    /// Shares the work, if there is enough, over the current rayon pool, which should have this many
-    /// threads. With 1, rayon is never touched. The answers are the same for any number.
+    /// Shares the work, if there is enough, between this many threads, of which the caller's is
+    /// one. The answers are the same for any number.
     #[must_use]
-    pub fn threads(mut self, threads: usize) -> Self {
+    pub fn threads(self, threads: usize) -> Self {
+        self.crew(Crew::new(threads))
+    }
+
+    /// Like [`Projector::threads`], with threads that also serve other work.
+    #[must_use]
+    pub fn crew(mut self, crew: Crew) -> Self {
         self.shards.clear();
-        self.shards = Shard::deal(&self.cones, threads);
-        self
+        Self { shards: Shard::deal(&self.cones, crew.threads()), crew, ..self }
     }
 
     /// Replaces `v` by the nearest point of the dual cone. Panics if `v` has too few rows.
@@ -61,7 +74,7 @@ impl Projector {
             (cone, rest) = rest.split_at_mut(size);
             second_order::project(cone);
         }
-        shard::project_dual(&mut self.shards, rest);
+        shard::project_dual(&mut self.shards, rest, &self.crew);
     }
 
     /// About how many floating-point operations one projection takes. It depends on the cones alone.

@@ -3,6 +3,10 @@
 //! A warm start belongs to a piece, and pieces do not depend on the number of threads. So neither
 //! does the answer.
 
+use std::slice::IterMut;
+
+use crew::Crew;
+
 use crate::batch::Batch;
 use crate::exponential::Exponential;
 use crate::power::Power;
@@ -17,7 +21,7 @@ const POWER_WORK: f64 = 400.0;
 /// A shard with less work is not worth waking a thread for.
 const LEAST_WORK: f64 = 2e5;
 /// More shards than threads even out what the estimates miss.
-const SHARDS_PER_THREAD: usize = 4;
+const SHARDS_PER_THREAD: usize = 16;
 
 #[derive(Debug)]
 enum Kind {
@@ -131,15 +135,38 @@ impl Shard {
     }
 }
 
-/// Projects `v`, which starts at the first shard's rows. A lone shard never touches rayon.
-pub(crate) fn project_dual(shards: &mut [Shard], v: &mut [f64]) {
-    match shards {
-        [] => {}
-        [shard] => shard.project_dual(v),
-        _ => {
-            let (left, right) = shards.split_at_mut(shards.len() / 2);
-            let (first, second) = v.split_at_mut(left.iter().map(|shard| shard.rows).sum());
-            rayon::join(|| project_dual(left, first), || project_dual(right, second));
-        }
+/// Projects `v`, which starts at the first shard's rows.
+pub(crate) fn project_dual(shards: &mut [Shard], v: &mut [f64], crew: &Crew) {
+    let rest = &mut v[..shards.iter().map(|shard| shard.rows).sum()];
+    crew.for_each(WithRows { shards: shards.iter_mut(), rest }, |(shard, v)| shard.project_dual(v));
+}
+
+/// Each shard with its own rows of a vector.
+struct WithRows<'a> {
+    shards: IterMut<'a, Shard>,
+    rest: &'a mut [f64],
+}
+
+impl<'a> Iterator for WithRows<'a> {
+    type Item = (&'a mut Shard, &'a mut [f64]);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let shard = self.shards.next()?;
+        let rows = self.rest.split_off_mut(..shard.rows)?;
+        Some((shard, rows))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.shards.size_hint()
     }
 }
+
+impl DoubleEndedIterator for WithRows<'_> {
+    fn next_back(&mut self) -> Option<Self::Item> {
+        let shard = self.shards.next_back()?;
+        let rows = self.rest.split_off_mut(self.rest.len() - shard.rows..)?;
+        Some((shard, rows))
+    }
+}
+
+impl ExactSizeIterator for WithRows<'_> {}

@@ -1,7 +1,5 @@
 //! Keyword arguments as the solver's settings.
 
-use std::sync::LazyLock;
-
 use andercone::Settings;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -10,10 +8,6 @@ use serde::de::DeserializeOwned;
 use serde::de::value::{Error, StrDeserializer};
 
 use crate::errors::{Argument, refused};
-
-/// Asking the system reads several files, which takes as long as a small solve.
-static CORES: LazyLock<usize> =
-    LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
 
 pub fn from_keywords(keywords: &Bound<PyDict>) -> PyResult<Settings> {
     let mut settings = match keywords.get_item("eps")? {
@@ -43,7 +37,6 @@ pub fn from_keywords(keywords: &Bound<PyDict>) -> PyResult<Settings> {
             name => return Err(unknown(name)),
         }
     }
-    settings.threads.get_or_insert_with(|| *CORES);
     settings.validate().map_err(refused)?;
     Ok(settings)
 }

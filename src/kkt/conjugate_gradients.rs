@@ -7,17 +7,20 @@
 
 use std::ops::ControlFlow;
 
+use crew::Crew;
+
 use super::ldl::{Interrupt, Work};
 use super::tiles::Tiles;
 use crate::Reason;
+use crate::groups::Groups;
 use crate::matrix::Matrix;
 use crate::vectors::{add_multiple, assign, dot, sum_of, update};
 
 const MAX_STEPS: usize = 500;
 /// About how many steps a solve takes.
 const EXPECTED_STEPS: f64 = 10.0;
-/// Products with more entries are worth sharing between threads.
-const SHARED_PRODUCT: usize = 2_000_000;
+/// A step on more entries is long enough to be followed by a chance to interrupt.
+const LONG_PRODUCT: usize = 200_000;
 
 pub(super) struct ConjugateGradients {
     /// G above its diagonal, A and Aᵀ.
@@ -36,18 +39,26 @@ pub(super) struct ConjugateGradients {
     product: Vec<f64>,
     curvature: Vec<f64>,
     by_row: Vec<f64>,
-    shared: bool,
+    crew: Crew,
     pub steps: usize,
 }
 
 impl ConjugateGradients {
-    pub fn new(variables: usize, edges: &Matrix, threads: usize) -> Self {
+    pub fn new(variables: usize, edges: &Matrix, crew: Crew) -> Self {
         let (n, m) = (variables, edges.rows - variables);
         let zeros = |len| vec![0.0; len];
+        let below = (0..n).flat_map(|j| edges.span(j).map(move |k| (k, j)));
+        let below = below
+            .filter_map(|(k, j)| Some(((edges.indices[k] as usize).checked_sub(n)?, j, k as u32)));
+        let transposed = {
+            let rows = Groups::new(m, below.clone().map(|(i, j, source)| (i, (j as u32, source))));
+            let row = |i| rows[i].iter().map(move |&(j, source)| (j as usize, i, source));
+            Tiles::new((n, m), (0..m).flat_map(row))
+        };
         Self {
-            upper: Matrix::zero(n, n),
-            a: Tiles::new(m, std::iter::empty()),
-            transposed: Tiles::new(n, std::iter::empty()),
+            upper: Matrix::bucket((n, n), edges.entries().filter(|&(row, _, _)| row < n)),
+            a: Tiles::new((m, n), below),
+            transposed,
             diagonal: zeros(n + m),
             preconditioner: zeros(n),
             x: zeros(n),
@@ -58,21 +69,17 @@ impl ConjugateGradients {
             product: zeros(n),
             curvature: zeros(n),
             by_row: zeros(m),
-            shared: threads > 1 && edges.values.len() > SHARED_PRODUCT,
+            crew,
             steps: 0,
         }
     }
 
-    /// Takes the entries off the diagonal.
+    /// Takes the values off the diagonal.
     pub fn load(&mut self, edges: &Matrix) {
-        let (n, m) = (self.x.len(), self.ax.len());
-        self.upper = Matrix::bucket((n, n), edges.entries().filter(|&(row, _, _)| row < n));
-        let below = edges.entries().filter_map(|(i, j, value)| Some((i.checked_sub(n)?, j, value)));
-        self.a = Tiles::new(m, below.clone());
-        self.transposed = Tiles::new(
-            n,
-            Matrix::bucket((n, m), below.map(|(i, j, value)| (j, i, value))).entries(),
-        );
+        let upper = edges.entries().filter(|&(row, _, _)| row < self.x.len());
+        self.upper.values.iter_mut().zip(upper).for_each(|(old, (_, _, new))| *old = new);
+        self.a.load(&edges.values);
+        self.transposed.load(&edges.values);
     }
 
     pub fn set_diagonal(&mut self, diagonal: &[f64]) {
@@ -80,7 +87,7 @@ impl ConjugateGradients {
         self.diagonal[..n].copy_from_slice(&diagonal[..n]);
         update(&mut self.diagonal[n..], &diagonal[n..], |_, minus_rho| -1.0 / minus_rho);
         let (weights, sums) = (&self.diagonal[n..], &mut self.preconditioner);
-        self.transposed.sum(weights, sums, self.shared, |a, weight| a * a * weight);
+        self.transposed.sum(weights, sums, &self.crew, |a, weight| a * a * weight);
         update(sums, diagonal, |sum, own| 1.0 / (sum + own));
     }
 
@@ -101,7 +108,7 @@ impl ConjugateGradients {
         let n = self.x.len();
         let (f, g) = rhs.split_at_mut(n);
         assign(&mut self.by_row, g, &self.diagonal[n..], |g, weight| g * weight);
-        self.transposed.multiply(&self.by_row, &mut self.residual, self.shared);
+        self.transposed.multiply(&self.by_row, &mut self.residual, &self.crew);
         add_multiple(&mut self.residual, 1.0, f);
         add_multiple(&mut self.residual, -1.0, &self.image);
 
@@ -111,7 +118,7 @@ impl ConjugateGradients {
             if size <= enough || size.is_nan() {
                 break;
             }
-            if self.a.entries() > SHARED_PRODUCT / 10 {
+            if self.a.entries() > LONG_PRODUCT {
                 interrupt()?;
             }
             for ((direction, r), weight) in
@@ -134,9 +141,9 @@ impl ConjugateGradients {
     fn step(&mut self, size: f64) {
         let Self { direction, product, by_row, .. } = self;
         let (diagonal, weights) = self.diagonal.split_at(direction.len());
-        self.a.multiply(direction, by_row, self.shared);
+        self.a.multiply(direction, by_row, &self.crew);
         update(by_row, weights, |ad, weight| ad * weight);
-        self.transposed.multiply(by_row, product, self.shared);
+        self.transposed.multiply(by_row, product, &self.crew);
         self.upper.multiply_symmetric(direction, &mut self.curvature);
         for (((product, d), g), off) in
             product.iter_mut().zip(&*direction).zip(diagonal).zip(&self.curvature)

@@ -12,11 +12,12 @@ use std::ops::ControlFlow;
 use assembly::Assembly;
 pub(crate) use assembly::Coupling;
 use conjugate_gradients::ConjugateGradients;
+use crew::{Crew, parts};
 use ldl::{Backend, Interrupt, Ldl, Ordering, Work};
 use slots::Slots;
 
 use crate::matrix::Matrix;
-use crate::vectors::update;
+use crate::vectors::{update, vectorised};
 use crate::{Error, LinearSolver, Problem, Reason};
 
 /// How far conjugate gradients reduce the residual: in a step, and for a result that is kept.
@@ -48,13 +49,14 @@ pub(crate) struct System {
     rhs_offset: Vec<f64>,
     image_offset: Vec<f64>,
     rhs: Vec<f64>,
+    crew: Crew,
 }
 
 impl System {
     pub fn new(
         problem: &Problem,
         coupling: Option<&Coupling>,
-        backend: Backend,
+        backend: &Backend,
     ) -> Result<Self, Error> {
         let assembly = Assembly::new(problem, coupling);
         let (n, m, edges) = (problem.c.len(), problem.b.len(), &assembly.edges);
@@ -71,7 +73,7 @@ impl System {
                 .for_each(|slot| *slot = *ldl.slots().get(*slot as usize).unwrap_or(slot));
             Method::Direct(Box::new(ldl))
         } else {
-            let mut iterative = ConjugateGradients::new(n, edges, backend.threads);
+            let mut iterative = ConjugateGradients::new(n, edges, backend.crew.clone());
             iterative.load(edges);
             Method::Iterative(Box::new(iterative))
         };
@@ -80,11 +82,12 @@ impl System {
             method,
             variables: n,
             diagonal: unknowns(),
-            slots: Slots::new(slots),
+            slots: Slots::new(slots, edges.rows as u32),
             weights: vec![0.0; n + m],
             rhs_offset: unknowns(),
             image_offset: vec![0.0; n + m],
             rhs: unknowns(),
+            crew: backend.crew.clone(),
             assembly,
         })
     }
@@ -179,17 +182,27 @@ impl System {
                 iterative.solve(&mut self.rhs, reduction, interrupt)?;
             }
         }
-        let n = self.variables;
-        self.slots.gather(&self.rhs, &self.weights, &self.image_offset, out);
-        add_where(&mut out[n..], 1.0, &z[n..], &self.assembly.folded);
+        let Self { variables: n, slots, rhs, weights, image_offset, assembly, crew, .. } = &*self;
+        crew.for_each(parts(out.len(), [out]), |(part, [out])| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    slots.gather(part.clone(), rhs, weights, image_offset, out);
+                    let first_row = part.start.max(*n);
+                    if first_row < part.end {
+                        let folded = &assembly.folded[first_row - n..];
+                        add_where(&mut out[first_row - part.start..], 1.0, &z[first_row..], folded);
+                    }
+                },
+            )
+        });
         ControlFlow::Continue(())
     }
 
     #[inline(always)]
     fn scatter(&mut self, z: &[f64]) {
         self.rhs.copy_from_slice(&self.rhs_offset);
-        self.slots.scatter(0..self.variables, 1.0, &self.weights, z, &mut self.rhs);
-        self.slots.scatter(self.variables..z.len(), -1.0, &self.weights, z, &mut self.rhs);
+        self.slots.scatter(self.variables, &self.weights, z, &mut self.rhs);
     }
 
     pub fn is_folded(&self, row: usize) -> bool {

@@ -6,21 +6,34 @@ pub(super) struct Slots {
     slots: Vec<u32>,
     /// Above every slot.
     bound: usize,
+    /// The entries that have an unknown, if they are few, as in sparse semidefinite blocks.
+    few: Option<Vec<u32>>,
 }
 
 impl Slots {
-    pub fn new(slots: Vec<u32>) -> Self {
+    /// Entries with the slot `none` belong to no unknown, and have no weight.
+    pub fn new(slots: Vec<u32>, none: u32) -> Self {
         let bound = slots.iter().max().map_or(0, |&slot| slot as usize + 1);
-        Self { slots, bound }
+        let used = || (0..).zip(&slots).filter(|&(_, &slot)| slot != none).map(|(i, _)| i);
+        let few = (2 * used().count() < slots.len()).then(|| used().collect());
+        Self { slots, bound, few }
     }
 
-    /// outᵢ ← weightᵢ·from[slotᵢ] + offsetᵢ
+    /// outᵢ ← weightᵢ·from[slotᵢ] + offsetᵢ, where `out` has only the i in `range`.
     #[inline(always)]
-    pub fn gather(&self, from: &[f64], weights: &[f64], offsets: &[f64], out: &mut [f64]) {
+    pub fn gather(
+        &self,
+        range: Range<usize>,
+        from: &[f64],
+        weights: &[f64],
+        offsets: &[f64],
+        out: &mut [f64],
+    ) {
         assert!(from.len() >= self.bound);
         // SAFETY: every slot is below `bound`.
         let at = |slot: u32| unsafe { *from.get_unchecked(slot as usize) };
-        let (fours, rest) = self.slots.as_chunks::<4>();
+        let (weights, offsets) = (&weights[range.clone()], &offsets[range.clone()]);
+        let (fours, rest) = self.slots[range].as_chunks::<4>();
         let factors = weights.as_chunks::<4>().0.iter().zip(offsets.as_chunks::<4>().0);
         for ((out, slots), (weights, offsets)) in
             out.as_chunks_mut::<4>().0.iter_mut().zip(fours).zip(factors)
@@ -32,9 +45,21 @@ impl Slots {
         }
     }
 
-    /// out[slotᵢ] ← out[slotᵢ] + sign·weightᵢ·fromᵢ, for i in `range`.
+    /// out[slotᵢ] ← out[slotᵢ] ± weightᵢ·fromᵢ, with plus for the first `positive` entries.
     #[inline(always)]
-    pub fn scatter(
+    pub fn scatter(&self, positive: usize, weights: &[f64], from: &[f64], out: &mut [f64]) {
+        let Some(few) = &self.few else {
+            self.scatter_range(0..positive, 1.0, weights, from, out);
+            return self.scatter_range(positive..from.len(), -1.0, weights, from, out);
+        };
+        for i in few.iter().map(|&i| i as usize) {
+            let sign = if i < positive { 1.0 } else { -1.0 };
+            out[self.slots[i] as usize] += sign * (weights[i] * from[i]);
+        }
+    }
+
+    #[inline(always)]
+    fn scatter_range(
         &self,
         range: Range<usize>,
         sign: f64,

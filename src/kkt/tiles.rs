@@ -1,61 +1,88 @@
 //! A sparse matrix laid out for products that outgrow the cache.
 //!
-//! The result is cut into tiles that stay in the cache. A tile's entries are sorted by column, so
-//! the vector is read in order, and there is no loop over a row whose exit could be mispredicted.
+//! It is cut into tiles whose part of the result stays in the cache. A tile's entries are sorted by
+//! column, so the vector is read in order, and there is no loop over a row whose exit could be
+//! mispredicted. Such a product waits mostly for its entries, so each takes only eight bytes. Their
+//! values have single precision: only the difference from the anchor is multiplied by them.
 
-use rayon::prelude::*;
+use crew::Crew;
 
 use crate::groups::Groups;
 
-/// 256 kB of the result.
-const TILE: usize = 1 << 15;
+/// The rows of a tile, which are 128 kB of the result, and its columns.
+const HEIGHT: usize = 1 << 14;
+const WIDTH: usize = 1 << 16;
+/// Entries that are read before any is added to the result.
+const BATCH: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    /// Within the tile.
-    row: u32,
-    column: u32,
-    value: f64,
+    row: u16,
+    column: u16,
+    value: f32,
 }
 
-pub(super) struct Tiles(Groups<Entry>);
+pub(super) struct Tiles {
+    /// The tiles of each band of rows in turn.
+    entries: Groups<Entry>,
+    across: usize,
+    /// Where [`Tiles::load`] finds each entry's value.
+    sources: Vec<u32>,
+}
 
 impl Tiles {
-    /// From (row, column, value), in order of columns.
-    pub fn new(rows: usize, entries: impl Iterator<Item = (usize, usize, f64)> + Clone) -> Self {
-        let entry = |(row, column, value): (usize, usize, f64)| {
-            (row / TILE, Entry { row: (row % TILE) as u32, column: column as u32, value })
-        };
-        Self(Groups::new(rows.div_ceil(TILE), entries.map(entry)))
+    /// From (row, column, source), in order of columns.
+    pub fn new(
+        (rows, columns): (usize, usize),
+        pattern: impl Iterator<Item = (usize, usize, u32)> + Clone,
+    ) -> Self {
+        let across = columns.div_ceil(WIDTH);
+        let tiles = rows.div_ceil(HEIGHT) * across;
+        let tile = |row: usize, column: usize| row / HEIGHT * across + column / WIDTH;
+        let entries = pattern.clone().map(|(i, j, _)| {
+            (tile(i, j), Entry { row: (i % HEIGHT) as u16, column: (j % WIDTH) as u16, value: 0.0 })
+        });
+        let sources = Groups::new(tiles, pattern.map(|(i, j, source)| (tile(i, j), source))).items;
+        Self { entries: Groups::new(tiles, entries), across, sources }
+    }
+
+    pub fn load(&mut self, values: &[f64]) {
+        for (entry, &source) in self.entries.items.iter_mut().zip(&self.sources) {
+            entry.value = (values[source as usize] as f32).clamp(f32::MIN, f32::MAX);
+        }
     }
 
     pub fn entries(&self) -> usize {
-        self.0.items.len()
+        self.sources.len()
     }
 
-    /// outᵢ ← Σⱼ term(Mᵢⱼ, vⱼ), with the tiles `shared` between threads or not.
+    /// outᵢ ← Σⱼ term(Mᵢⱼ, vⱼ)
     pub fn sum(
         &self,
         v: &[f64],
         out: &mut [f64],
-        shared: bool,
+        crew: &Crew,
         term: impl Fn(f64, f64) -> f64 + Sync,
     ) {
-        let fill = |(tile, out): (usize, &mut [f64])| {
+        crew.for_each(out.chunks_mut(HEIGHT).enumerate(), |(band, out)| {
             out.fill(0.0);
-            for &Entry { row, column, value } in &self.0[tile] {
-                out[row as usize] += term(value, v[column as usize]);
+            for (tile, v) in (band * self.across..).zip(v.chunks(WIDTH)) {
+                let read = |Entry { row, column, value }| {
+                    (usize::from(row), term(value.into(), v[usize::from(column)]))
+                };
+                // A load may have to wait for the address of every store before it.
+                let (batches, rest) = self.entries[tile].as_chunks::<BATCH>();
+                for batch in batches {
+                    batch.map(read).into_iter().for_each(|(row, term)| out[row] += term);
+                }
+                rest.iter().copied().map(read).for_each(|(row, term)| out[row] += term);
             }
-        };
-        match shared {
-            true => out.par_chunks_mut(TILE).enumerate().for_each(fill),
-            false => out.chunks_mut(TILE).enumerate().for_each(fill),
-        }
+        });
     }
 
     /// out ← M·v
-    pub fn multiply(&self, v: &[f64], out: &mut [f64], shared: bool) {
-        self.sum(v, out, shared, |value, v| value * v);
+    pub fn multiply(&self, v: &[f64], out: &mut [f64], crew: &Crew) {
+        self.sum(v, out, crew, |value, v| value * v);
     }
 }
 
@@ -66,15 +93,18 @@ mod tests {
 
     #[test]
     fn products_agree_across_tiles_and_threads() {
-        let (rows, mut random) = (2 * TILE + 7, fastrand::Rng::with_seed(1));
+        let (shape, mut random) = ((2 * HEIGHT + 7, WIDTH + 9), fastrand::Rng::with_seed(1));
         let entries: Vec<_> =
-            (0..9000).map(|k| (random.usize(..rows), k % 50, random.f64())).collect();
-        let matrix = Matrix::from_entries((rows, 50), entries.iter().copied());
-        let v: Vec<f64> = (0..50).map(|_| random.f64()).collect();
-        let (mut expected, mut found) = (vec![0.0; rows], vec![1.0; rows]);
+            (0..shape.1).map(|j| (random.usize(..shape.0), j, random.f32().into())).collect();
+        let matrix = Matrix::from_entries(shape, entries.iter().copied());
+        let v: Vec<f64> = (0..shape.1).map(|_| random.f64()).collect();
+        let (mut expected, mut found) = (vec![0.0; shape.0], vec![1.0; shape.0]);
         matrix.multiply(&v, &mut expected);
-        for shared in [false, true] {
-            Tiles::new(rows, matrix.entries()).multiply(&v, &mut found, shared);
+        let mut tiles =
+            Tiles::new(shape, matrix.entries().zip(0..).map(|((i, j, _), k)| (i, j, k)));
+        tiles.load(&matrix.values);
+        for threads in [1, 2] {
+            tiles.multiply(&v, &mut found, &Crew::new(threads));
             assert_eq!(found, expected);
         }
     }

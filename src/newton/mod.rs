@@ -46,7 +46,7 @@ pub(crate) fn expected_work(problem: &Problem, system: Work) -> Option<f64> {
 pub(crate) fn finish(
     problem: &Problem,
     system: &mut System,
-    backend: Backend,
+    backend: &Backend,
     monitor: &mut Monitor,
 ) -> ControlFlow<Ending> {
     let coupling = scaling::coupling(&problem.cones);

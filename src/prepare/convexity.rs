@@ -13,7 +13,7 @@ const ROUNDING: f64 = 1e-9;
 const REFUSED: f64 = 1e-4;
 
 /// Refuses a P that is not convex, and returns a warning for one that is barely so.
-pub(crate) fn check_convexity(p: &Matrix, backend: Backend) -> Result<Option<String>, Error> {
+pub(crate) fn check_convexity(p: &Matrix, backend: &Backend) -> Result<Option<String>, Error> {
     let (n, top) = (p.rows, largest(&p.values));
     if p.values.is_empty() {
         return Ok(None);

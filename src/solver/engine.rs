@@ -32,7 +32,7 @@ impl Engine {
         reductions: Reductions,
     ) -> Result<Self, Error> {
         let prepared = Prepared::new(problem, reductions);
-        let splitting = Splitting::new(&prepared.problem, settings, backend(settings))?;
+        let splitting = Splitting::new(&prepared.problem, settings, &backend(settings))?;
         Ok(Self { prepared, splitting, last: None })
     }
 
@@ -176,7 +176,7 @@ fn phases(
     if let Some(work) = newton_work.filter(|_| settings.method == Method::Auto) {
         let mut handover = Handover::new(problem, work, warm.is_some());
         splitting.run(problem, tau, monitor, |work, errors| handover.is_due(work, errors))?;
-        newton::finish(problem, splitting.lend_system(), backend(settings), monitor)?;
+        newton::finish(problem, splitting.lend_system(), &backend(settings), monitor)?;
         tau = monitor.recall_best();
         splitting.fit_metric(problem, Some(&monitor.iterate));
     }

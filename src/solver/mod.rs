@@ -9,10 +9,11 @@ mod setup;
 mod update;
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 pub(crate) use budget::Budget;
+use crew::Crew;
 use engine::Engine;
 pub(crate) use monitor::{Assessment, Ending, Monitor};
 use setup::set_up;
@@ -62,7 +63,7 @@ impl Solver {
     pub fn new(problem: Problem, settings: &Settings) -> Result<Self, Error> {
         let start = Instant::now();
         settings.validate()?;
-        let warnings = Vec::from_iter(check_convexity(&problem.p, backend(settings))?);
+        let warnings = Vec::from_iter(check_convexity(&problem.p, &backend(settings))?);
         let seconds = start.elapsed().as_secs_f64();
         let reductions = if settings.presolve { Reductions::All } else { Reductions::None };
         let settings = settings.clone();
@@ -147,8 +148,14 @@ fn without_objective(problem: &Problem) -> Problem {
 }
 
 fn backend(settings: &Settings) -> Backend {
-    let all = || std::thread::available_parallelism().map_or(1, usize::from);
-    Backend { solver: settings.linear_solver, threads: settings.threads.unwrap_or_else(all) }
+    /// Asking the system reads several files, which takes as long as a small solve.
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let crew = Crew::new(match settings.threads {
+        Some(1) => 1,
+        threads => threads.unwrap_or(usize::MAX).min(*CORES),
+    });
+    Backend { solver: settings.linear_solver, crew }
 }
 
 impl Problem {

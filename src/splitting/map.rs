@@ -12,11 +12,12 @@
 use std::ops::{ControlFlow, Range};
 
 use cones::Projector;
+use crew::{Crew, parts};
 
 use crate::kkt::ldl::{Backend, Interrupt};
 use crate::kkt::{Accuracy, System};
 use crate::solver::Budget;
-use crate::vectors::{assign, dot, sum_of, update, vectorised};
+use crate::vectors::{assign, dot, shared_sum, sum_of, update, vectorised};
 use crate::verdict::Vectors;
 use crate::{Error, Problem, Reason};
 
@@ -25,6 +26,7 @@ const RELAXATION: f64 = 1.5;
 
 pub(super) struct Map {
     pub system: System,
+    pub crew: Crew,
     /// For the nonlinear cones.
     projector: Projector,
     /// The variables; with the equalities; and with the inequalities too.
@@ -45,12 +47,13 @@ pub(super) struct Map {
 }
 
 impl Map {
-    pub fn new(problem: &Problem, backend: Backend) -> Result<Self, Error> {
+    pub fn new(problem: &Problem, backend: &Backend) -> Result<Self, Error> {
         let (n, size) = (problem.c.len(), problem.c.len() + problem.b.len());
         let mut cones = problem.cones.clone();
         (cones.zero, cones.nonnegative) = (0, 0);
         Ok(Self {
             system: System::new(problem, None, backend)?,
+            crew: backend.crew.clone(),
             variables: n,
             free: n + problem.cones.zero,
             linear: n + problem.cones.linear_rows(),
@@ -61,7 +64,7 @@ impl Map {
             resolved: vec![0.0; size + 1],
             reflected: vec![0.0; size + 1],
             projected: vec![0.0; cones.rows()],
-            projector: Projector::new(&cones).threads(backend.threads),
+            projector: Projector::new(&cones).crew(backend.crew.clone()),
         })
     }
 
@@ -118,9 +121,15 @@ impl Map {
     #[inline(always)]
     fn rise_of_tau(&self, w: &[f64]) -> f64 {
         let size = self.slope.len();
-        let (p, g, tau, eta) = (&self.resolved[..size], &self.slope, self.anchor_tau, w[size]);
-        let b = dot(g, w) - 2.0 * dot(g, p) + 2.0 * tau - eta;
-        let c = sum_of(p, w, |p, w| p * (p - w)) + tau * (tau - eta);
+        let (resolved, slope, tau, eta) = (&self.resolved, &self.slope, self.anchor_tau, w[size]);
+        let [gw, gp, pp] = self.crew.sum(parts(size, []), |(part, [])| {
+            let (p, g, w) = (&resolved[part.clone()], &slope[part.clone()], &w[part]);
+            vectorised(
+                #[inline(always)]
+                || [dot(g, w), dot(g, p), sum_of(p, w, |p, w| p * (p - w))],
+            )
+        });
+        let (b, c) = (gw - 2.0 * gp + 2.0 * tau - eta, pp + tau * (tau - eta));
         let a = 1.0 + self.slope_squared;
         let root = (b * b - 4.0 * a * c).max(0.0).sqrt();
         if b > 0.0 && root > 0.0 { -2.0 * c / (b + root) } else { (root - b) / (2.0 * a) }
@@ -136,13 +145,13 @@ impl Map {
             relax(w, positive(reflected), resolved)
         });
         self.reflect(w, rise, linear..size, |w, _, _| w);
-        let Self { resolved, reflected, projected, .. } = self;
-        projected.copy_from_slice(&reflected[linear..size]);
+        let Self { resolved, reflected, projected, crew, .. } = self;
+        crew.copy(projected, &reflected[linear..size]);
         self.projector.project_dual(projected);
-        for ((w, &u), &resolved) in w[linear..].iter_mut().zip(&*projected).zip(&resolved[linear..])
-        {
-            *w = relax(*w, u, resolved);
-        }
+        crew.for_each(parts(projected.len(), [&mut w[linear..size]]), |(part, [w])| {
+            let inputs = projected[part.clone()].iter().zip(&resolved[linear..][part]);
+            w.iter_mut().zip(inputs).for_each(|(w, (&u, &resolved))| *w = relax(*w, u, resolved));
+        });
         resolved[size] = self.anchor_tau + rise;
         reflected[size] = 2.0 * resolved[size] - w[size];
         w[size] = relax(w[size], positive(reflected[size]), resolved[size]);
@@ -155,35 +164,36 @@ impl Map {
         w: &mut [f64],
         rise: f64,
         range: Range<usize>,
-        next: impl Fn(f64, f64, f64) -> f64,
+        next: impl Fn(f64, f64, f64) -> f64 + Sync,
     ) {
-        let outputs =
-            self.resolved[range.clone()].iter_mut().zip(&mut self.reflected[range.clone()]);
-        for ((w, slope), (resolved, reflected)) in
-            w[range.clone()].iter_mut().zip(&self.slope[range]).zip(outputs)
-        {
-            *resolved -= rise * slope;
-            *reflected = 2.0 * *resolved - *w;
-            *w = next(*w, *resolved, *reflected);
-        }
+        let slope = &self.slope[range.clone()];
+        let outputs = [w, &mut self.resolved, &mut self.reflected].map(|v| &mut v[range.clone()]);
+        self.crew.for_each(parts(slope.len(), outputs), |(part, [w, resolved, reflected])| {
+            let entries = w.iter_mut().zip(&slope[part]).zip(resolved.iter_mut().zip(reflected));
+            vectorised(
+                #[inline(always)]
+                || {
+                    for ((w, slope), (resolved, reflected)) in entries {
+                        *resolved -= rise * slope;
+                        *reflected = 2.0 * *resolved - *w;
+                        *w = next(*w, *resolved, *reflected);
+                    }
+                },
+            );
+        });
     }
 
     /// ‖u − ũ‖ in the last step, over the size of the `w` that it gave, both without the free
     /// unknowns. Zero is a fixed point, so a small residual alone means nothing.
     pub fn relative_residual(&self, w: &[f64]) -> f64 {
-        let Self { resolved, reflected, projected, .. } = self;
+        let Self { resolved, reflected, projected, crew, .. } = self;
         let (free, linear, size) = (self.free, self.linear, self.slope.len());
-        vectorised(
-            #[inline(always)]
-            || {
-                let distance = |u: f64, resolved: f64| (u - resolved) * (u - resolved);
-                let clipped = |reflected, resolved| distance(positive(reflected), resolved);
-                let squared = sum_of(&reflected[free..linear], &resolved[free..], clipped)
-                    + sum_of(projected, &resolved[linear..], distance)
-                    + clipped(reflected[size], resolved[size]);
-                (squared / dot(&w[free..], &w[free..])).sqrt()
-            },
-        )
+        let distance = |u: f64, resolved: f64| (u - resolved) * (u - resolved);
+        let clipped = |reflected, resolved| distance(positive(reflected), resolved);
+        let squared = shared_sum(crew, &reflected[free..linear], &resolved[free..], clipped)
+            + shared_sum(crew, projected, &resolved[linear..], distance)
+            + clipped(reflected[size], resolved[size]);
+        (squared / shared_sum(crew, &w[free..], &w[free..], |a, b| a * b)).sqrt()
     }
 
     /// Writes the last step's x, y and s, which are complementary, and returns its τ and κ.

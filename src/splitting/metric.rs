@@ -20,7 +20,7 @@ const RHO_TAU: f64 = 10.0;
 const RANGE: f64 = 1e6;
 const EQUALITY: f64 = 1e7;
 /// Both, for conjugate gradients, whose steps grow with the spread of the weights.
-const ITERATIVE_RANGE: f64 = 40.0;
+const ITERATIVE_RANGE: f64 = 1000.0;
 /// The share of the way to its aim that ln f goes in one update.
 const RATE: f64 = 0.2;
 const EAGER_RATE: f64 = 0.7;

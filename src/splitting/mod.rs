@@ -33,7 +33,7 @@ pub(crate) struct Splitting {
 }
 
 impl Splitting {
-    pub fn new(problem: &Problem, settings: &Settings, backend: Backend) -> Result<Self, Error> {
+    pub fn new(problem: &Problem, settings: &Settings, backend: &Backend) -> Result<Self, Error> {
         let (n, m) = (problem.c.len(), problem.b.len());
         let adaptive = settings.metric == crate::Metric::Adaptive;
         let frames = if adaptive { Frames::new(problem) } else { None };
@@ -43,7 +43,7 @@ impl Splitting {
             metric: Metric::new(problem, iterative),
             map,
             frames,
-            acceleration: Acceleration::new(problem, settings, iterative),
+            acceleration: Acceleration::new(problem, settings, iterative, &backend.crew),
             adaptive,
             factored: false,
             w: vec![0.0; n + m + 1],

@@ -57,14 +57,13 @@ fn projecting_never_allocates() {
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
     let (cones, rng) = (every_kind(), &mut Rng::with_seed(8));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     let mut projectors = [1, 2, 7].map(|threads| Projector::new(&cones).threads(threads));
     assert!(projectors.iter().all(|projector| projector.work() == projectors[0].work()));
     for _ in 0..4 {
         let v = vector(rng, cones.rows(), 1);
         let answers = projectors.each_mut().map(|projector| {
             let mut v = v.clone();
-            pool.install(|| projector.project_dual(&mut v));
+            projector.project_dual(&mut v);
             v
         });
         assert!(answers.iter().all(|answer| *answer == answers[0]));

@@ -33,10 +33,10 @@ const PADDING: f64 = 0.12;
 const THIN: usize = 2;
 
 /// How to factor.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Backend {
     pub solver: LinearSolver,
-    pub threads: usize,
+    pub crew: crew::Crew,
 }
 
 /// Estimates in one unit, about the time of one entry of a sparse product.
@@ -95,7 +95,7 @@ pub(crate) struct Ldl {
 
 impl Ldl {
     /// `edges` holds each off-diagonal entry once, on either side of the diagonal.
-    pub fn new(edges: &Matrix, ordering: Ordering, backend: Backend) -> Result<Self, Error> {
+    pub fn new(edges: &Matrix, ordering: Ordering, backend: &Backend) -> Result<Self, Error> {
         let tree = Tree::new(edges, ordering)?;
         let size = tree.slots.len();
         let entries: usize = tree.counts.iter().map(|&count| count as usize).sum();
@@ -129,7 +129,7 @@ impl Ldl {
             pivots: Pivots { values: zeros(), reciprocals: zeros(), bounds: zeros(), repairs: 0 },
             #[cfg(feature = "sprs-ldl")]
             simplicial,
-            supernodal: Supernodal::new(&layout, backend.threads),
+            supernodal: Supernodal::new(&layout, backend.crew.clone()),
             room: vec![0.0; tallest],
             entries,
             work: estimate_work(&layout, &sweeps, entries),

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use crew::Crew;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
@@ -14,8 +15,9 @@ use crate::vectors::{scale, vectorised};
 
 /// Products with fewer multiplications are faster in a plain loop than in a blocked kernel.
 const SMALL_PRODUCT: usize = 1000;
-/// Products with more are worth sharing between threads.
-const SHARED_PRODUCT: usize = 4_000_000;
+/// A share of a product must have this many to be worth another thread.
+const LEAST_SHARE: usize = 400_000;
+const MOST_SHARES: usize = 16;
 /// Columns that are factored by plain loops, between products.
 const STRIP: usize = 16;
 /// Multiplications between two chances to interrupt.
@@ -36,7 +38,7 @@ pub(super) struct Supernodal {
     product: Vec<f64>,
     /// D·Lᵀ for the rows of an update.
     weights: Vec<f64>,
-    threads: usize,
+    crew: Crew,
 }
 
 /// Consecutive columns of a panel, from one row down.
@@ -49,7 +51,7 @@ struct Block<'a> {
 }
 
 impl Supernodal {
-    pub fn new(layout: &Layout, threads: usize) -> Self {
+    pub fn new(layout: &Layout, crew: Crew) -> Self {
         let owner = |row: &u32| layout.owners[*row as usize];
         let mut updates = Vec::new();
         for (source, panel) in layout.panels.iter().enumerate() {
@@ -68,7 +70,7 @@ impl Supernodal {
             places: vec![0; layout.owners.len()],
             product: vec![0.0; largest],
             weights: vec![0.0; widest * widest.min(MAX_WIDTH)],
-            threads,
+            crew,
         }
     }
 
@@ -141,12 +143,12 @@ impl Supernodal {
             if top + rows.len() == height {
                 // No row of the target is skipped, so there is nothing to scatter.
                 let out = &mut target[top * height + top..];
-                block.subtract_from(out, height, count, &mut self.weights, self.threads);
+                block.subtract_from(out, height, count, &mut self.weights, &self.crew);
                 continue;
             }
             let product = &mut self.product[..rows.len() * count];
             product.fill(0.0);
-            block.subtract_from(product, rows.len(), count, &mut self.weights, self.threads);
+            block.subtract_from(product, rows.len(), count, &mut self.weights, &self.crew);
             for (k, product) in product.chunks_exact(rows.len()).enumerate() {
                 let column = &mut target[column_of(k)..][..height];
                 for (&row, product) in rows[k..].iter().zip(&product[k..]) {
@@ -172,7 +174,7 @@ impl Supernodal {
                 let values = &left[from * stride + column..];
                 let block = Block { values, stride, height: stride - column, diagonal };
                 let out = &mut right[column..];
-                block.subtract_from(out, stride, count, &mut self.weights, self.threads);
+                block.subtract_from(out, stride, count, &mut self.weights, &self.crew);
             }
             let reciprocal = pivots.accept(first + column, right[column]);
             scale(&mut right[column + 1..stride], reciprocal);
@@ -189,7 +191,7 @@ impl Block<'_> {
         out_stride: usize,
         count: usize,
         weights: &mut [f64],
-        threads: usize,
+        crew: &Crew,
     ) {
         let Self { values, stride, height, diagonal } = *self;
         let width = diagonal.len();
@@ -207,13 +209,35 @@ impl Block<'_> {
             }
             return;
         }
-        matmul(
+        subtract_product(
             MatMut::from_column_major_slice_with_stride_mut(out, height, count, out_stride),
-            Accum::Add,
             MatRef::from_column_major_slice_with_stride(values, height, width, stride),
             MatRef::from_column_major_slice(weights, width, count),
-            -1.0,
-            if threads > 1 && size > SHARED_PRODUCT { Par::rayon(threads) } else { Par::Seq },
+            (size / LEAST_SHARE).clamp(1, crew.threads().min(MOST_SHARES)),
+            crew,
         );
     }
+}
+
+/// out ← out − left·right, in `shares` bands of rows.
+fn subtract_product(
+    out: MatMut<f64>,
+    left: MatRef<f64>,
+    right: MatRef<f64>,
+    shares: usize,
+    crew: &Crew,
+) {
+    let subtract = |(out, left)| matmul(out, Accum::Add, left, right, -1.0, Par::Seq);
+    if shares == 1 {
+        return subtract((out, left));
+    }
+    let (rows, mut rest) = (out.nrows().div_ceil(shares).next_multiple_of(8), (out, left));
+    let mut bands = [const { None }; MOST_SHARES];
+    for band in &mut bands[..shares] {
+        let rows = rows.min(rest.0.nrows());
+        let ((out, out_below), (left, left_below)) =
+            (rest.0.split_at_row_mut(rows), rest.1.split_at_row(rows));
+        (*band, rest) = (Some((out, left)), (out_below, left_below));
+    }
+    crew.for_each(bands[..shares].iter_mut(), |band| band.take().into_iter().for_each(subtract));
 }
