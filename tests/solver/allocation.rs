@@ -1,43 +1,17 @@
 //! Once under way, splitting allocates nothing.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use andercone::{Accelerator, LinearSolver, Method, Metric, Problem, Settings};
 
 use crate::planted::{Family, Kind, Recipe};
 use crate::{Faults, capped};
 
-thread_local! {
-    /// For each thread, since other tests run at the same time.
-    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-// SAFETY: every request goes to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller's contract is the same.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: the pointer came from `System.alloc` with this layout.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-fn allocations(problem: &Problem, settings: &mut Settings, steps: usize) -> usize {
+fn allocations(problem: &Problem, settings: &mut Settings, steps: usize) -> u64 {
     settings.max_iterations = steps;
-    let before = ALLOCATIONS.get();
-    let outcome = problem.solve(settings).unwrap();
-    assert_eq!(outcome.statistics.iterations, steps, "{}", outcome.verdict.status());
-    ALLOCATIONS.get() - before
+    let solve = || {
+        let outcome = problem.solve(settings).unwrap();
+        assert_eq!(outcome.statistics.iterations, steps, "{}", outcome.verdict.status());
+    };
+    allocation_counter::measure(solve).count_total
 }
 
 #[test]

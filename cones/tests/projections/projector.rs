@@ -1,33 +1,9 @@
 //! What a projector promises beyond the right answer.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use cones::{Cones, Projector};
 use fastrand::Rng;
 
 use crate::{assert_projection, distance, dot, projected, vector};
-
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-// SAFETY: every request goes unchanged to the system's allocator.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
 
 fn every_kind() -> Cones {
     Cones::new()
@@ -48,9 +24,7 @@ fn projecting_never_allocates() {
     let mut projector = Projector::new(&cones);
     for spread in 0..12 {
         let mut v = vector(rng, cones.rows(), spread);
-        let before = ALLOCATIONS.get();
-        projector.project_dual(&mut v);
-        assert_eq!(ALLOCATIONS.get(), before);
+        assert_eq!(allocation_counter::measure(|| projector.project_dual(&mut v)).count_total, 0);
     }
 }
 
