@@ -16,21 +16,36 @@ use crate::verdict::Vectors;
 /// ρₓ/σ and ρ_τ.
 const RHO_X: f64 = 1e-6;
 const RHO_TAU: f64 = 10.0;
-/// The largest f and σ, and the f of an equality.
+/// The largest σ.
 const RANGE: f64 = 1e6;
-const EQUALITY: f64 = 1e7;
-/// Both, for conjugate gradients, whose steps grow with the spread of the weights.
-const ITERATIVE_RANGE: f64 = 1000.0;
-/// The share of the way to its aim that ln f goes in one update.
-const RATE: f64 = 0.2;
+/// The rate after a warm start.
 const EAGER_RATE: f64 = 0.7;
 /// A change of f by less than this factor is not worth a factorisation.
 const NEGLIGIBLE_MOVE: f64 = 1.5;
-/// σ moves once one relative residual is this many times the other.
-const BALANCED: f64 = 100.0;
 /// Within curved cones, sizes count from this share of the error, or of the cone's own size.
 const BLUR: f64 = 0.3;
 const SMALL_ENTRY: f64 = 0.01;
+
+/// What depends on how the linear system is solved.
+struct Tuning {
+    /// The largest f, and the f of an equality.
+    range: f64,
+    equality: f64,
+    /// The share of the way to its aim that ln f goes in one update.
+    rate: f64,
+    /// σ moves once one relative residual is this many times the other.
+    balanced: f64,
+    /// In inequalities, sizes count from this share of the error.
+    linear_blur: f64,
+}
+
+const DIRECT: Tuning =
+    Tuning { range: RANGE, equality: 1e7, rate: 0.2, balanced: 100.0, linear_blur: 0.0 };
+/// The steps of conjugate gradients grow with the spread of the weights. And among very many rows
+/// some always waver between active and slack: if they stiffen, each flip is a spike in the dual
+/// residual, which σ must not follow.
+const ITERATIVE: Tuning =
+    Tuning { range: 1e3, equality: 1e3, rate: 0.7, balanced: 1e4, linear_blur: BLUR };
 
 pub(super) struct Metric {
     sigma: f64,
@@ -42,9 +57,7 @@ pub(super) struct Metric {
     /// The sum of ln(primal/dual residual) over the checks since the last update, and their number.
     imbalance: f64,
     samples: f64,
-    /// The largest f, and that of an equality.
-    range: f64,
-    equality: f64,
+    tuning: Tuning,
 }
 
 impl Metric {
@@ -58,8 +71,7 @@ impl Metric {
             diagonal: Vec::with_capacity(*largest_order.unwrap_or(&0)),
             imbalance: 0.0,
             samples: 0.0,
-            range: if iterative { ITERATIVE_RANGE } else { RANGE },
-            equality: if iterative { ITERATIVE_RANGE } else { EQUALITY },
+            tuning: if iterative { ITERATIVE } else { DIRECT },
         }
     }
 
@@ -68,7 +80,7 @@ impl Metric {
         let (n, m, zero) = (problem.c.len(), problem.b.len(), problem.cones.zero);
         self.applied.copy_from_slice(&self.stiffness);
         roots[..n].fill((RHO_X * self.sigma).sqrt());
-        roots[n..n + zero].fill(1.0 / (self.equality * self.sigma).sqrt());
+        roots[n..n + zero].fill(1.0 / (self.tuning.equality * self.sigma).sqrt());
         let unit = 1.0 / self.sigma.sqrt();
         for (root, stiffness) in roots[n + zero..].iter_mut().zip(&self.stiffness[zero..]) {
             *root = unit * (-0.5 * stiffness).exp();
@@ -90,14 +102,14 @@ impl Metric {
         eager: bool,
     ) -> bool {
         let imbalance = std::mem::take(&mut self.imbalance) / std::mem::take(&mut self.samples);
-        let unbalanced = imbalance.abs() > BALANCED.ln();
+        let unbalanced = imbalance.abs() > self.tuning.balanced.ln();
         if unbalanced {
             self.sigma = (self.sigma * (0.5 * imbalance).exp()).clamp(1.0 / RANGE, RANGE);
         }
         self.drift(
             problem,
             pair,
-            if eager { EAGER_RATE } else { RATE },
+            if eager { EAGER_RATE } else { self.tuning.rate },
             (errors.primal * errors.dual).sqrt(),
         );
         unbalanced
@@ -111,7 +123,8 @@ impl Metric {
     }
 
     fn drift(&mut self, problem: &Problem, Vectors { y, s, .. }: &Vectors, rate: f64, error: f64) {
-        let Self { sigma, range, stiffness, diagonal, .. } = self;
+        let Self { sigma, tuning: Tuning { range, linear_blur, .. }, stiffness, diagonal, .. } =
+            self;
         let (zero, linear) = (problem.cones.zero, problem.cones.linear_rows());
         let (sigma, most) = (*sigma, range.ln());
         let aim = |y: f64, s: f64, blur: f64| match (y + blur, sigma * s + blur) {
@@ -121,15 +134,15 @@ impl Metric {
             _ => 0.0,
         };
         let approach = |stiffness: &mut f64, aim: f64| *stiffness += rate * (aim - *stiffness);
+        let typical = |y: &[f64], s: &[f64]| {
+            ((dot(y, y) + sigma * sigma * dot(s, s)) / y.len() as f64).sqrt()
+        };
+        let blur = *linear_blur * error * typical(&y[zero..linear], &s[zero..linear]);
         for row in zero..linear {
-            approach(&mut stiffness[row], aim(y[row], s[row], 0.0));
+            approach(&mut stiffness[row], aim(y[row], s[row], blur));
         }
         // A curved cone passes through every ratio, so sizes below the error must not count.
-        let typical = ((dot(&y[linear..], &y[linear..])
-            + sigma * sigma * dot(&s[linear..], &s[linear..]))
-            / (y.len() - linear) as f64)
-            .sqrt();
-        let blur = BLUR * error * typical;
+        let blur = BLUR * error * typical(&y[linear..], &s[linear..]);
         for (cone, rows) in problem.cones.nonlinear() {
             let (y, s, stiffness) = (&y[rows.clone()], &s[rows.clone()], &mut stiffness[rows]);
             let (y_size, s_size) = (norm(y), norm(s));
