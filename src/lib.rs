@@ -21,6 +21,7 @@ mod problem;
 mod settings;
 mod solver;
 mod splitting;
+mod stoppable;
 mod vectors;
 mod verdict;
 pub mod verify;

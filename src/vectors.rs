@@ -103,6 +103,23 @@ pub(crate) fn assign(out: &mut [f64], a: &[f64], b: &[f64], combine: impl Fn(f64
     }
 }
 
+/// [`assign`], by parts that threads can take.
+#[inline(always)]
+pub(crate) fn shared_assign(
+    crew: &Crew,
+    out: &mut [f64],
+    a: &[f64],
+    b: &[f64],
+    combine: impl Fn(f64, f64) -> f64 + Sync,
+) {
+    crew.for_each(parts(out.len(), [out]), |(part, [out])| {
+        vectorised(
+            #[inline(always)]
+            || assign(out, &a[part.clone()], &b[part], &combine),
+        )
+    });
+}
+
 /// outᵢ ← combine(outᵢ, vᵢ)
 #[inline(always)]
 pub(crate) fn update(out: &mut [f64], v: &[f64], combine: impl Fn(f64, f64) -> f64) {

@@ -58,7 +58,18 @@ impl Crew {
         parts: Parts<'a, N>,
         work: impl Fn(<Parts<'a, N> as Iterator>::Item) -> [f64; K] + Sync,
     ) -> [f64; K] {
-        let add = |sums: [f64; K], terms: [f64; K]| std::array::from_fn(|k| sums[k] + terms[k]);
+        self.fold(parts, |sum, term| sum + term, work)
+    }
+
+    /// Like [`sum`](Self::sum), from zero, with `combine` in place of addition.
+    #[inline(always)]
+    pub fn fold<'a, const N: usize, const K: usize>(
+        &self,
+        parts: Parts<'a, N>,
+        combine: impl Fn(f64, f64) -> f64,
+        work: impl Fn(<Parts<'a, N> as Iterator>::Item) -> [f64; K] + Sync,
+    ) -> [f64; K] {
+        let add = |all: [f64; K], new: [f64; K]| std::array::from_fn(|k| combine(all[k], new[k]));
         match &self.0 {
             Some(helpers) if parts.len() > 1 => {
                 let terms = &mut [[0.0; K]; parts::MOST][..parts.len()];

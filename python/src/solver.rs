@@ -27,9 +27,11 @@ impl Solver {
     #[new]
     fn new(py: Python, problem: &Problem, keywords: &Bound<PyDict>) -> PyResult<Self> {
         let settings = settings::from_keywords(keywords)?;
-        let set_up = || andercone::Solver::new(problem.0.clone(), &settings);
+        let mut raised = None;
+        let poll = polling(None, &mut raised);
+        let set_up = || andercone::Solver::new_with(problem.0.clone(), &settings, poll);
         let inner = Mutex::new(guarded(|| py.detach(set_up).map_err(refused))?);
-        Ok(Self { inner, settings })
+        raised.map_or(Ok(Self { inner, settings }), Err)
     }
 
     fn problem(&self) -> PyResult<Problem> {
@@ -42,18 +44,8 @@ impl Solver {
         py: Python<'py>,
         watch: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyTuple>> {
-        let (mut due, mut raised) = (SECONDS_BETWEEN_POLLS, None);
-        let poll = |progress: &Progress| {
-            if progress.seconds < due {
-                return ControlFlow::Continue(());
-            }
-            due = progress.seconds + SECONDS_BETWEEN_POLLS;
-            let stop = Python::attach(|py| should_stop(py, watch.as_ref(), progress));
-            match stop.map_err(|error| raised = Some(error)) {
-                Ok(false) => ControlFlow::Continue(()),
-                _ => ControlFlow::Break(()),
-            }
-        };
+        let mut raised = None;
+        let poll = polling(watch, &mut raised);
         let (found, sense) = self.with(|solver| {
             let found = py.detach(|| solver.solve_with(poll)).map_err(refused)?;
             Ok((found, solver.problem().sense()))
@@ -113,6 +105,25 @@ impl Solver {
                 work(&mut solver)
             }
         })
+    }
+}
+
+/// A callback that asks Python now and then, and leaves any exception in `raised`.
+fn polling(
+    watch: Option<Py<PyAny>>,
+    raised: &mut Option<PyErr>,
+) -> impl FnMut(&Progress) -> ControlFlow<()> {
+    let mut due = SECONDS_BETWEEN_POLLS;
+    move |progress| {
+        if progress.seconds < due {
+            return ControlFlow::Continue(());
+        }
+        due = progress.seconds + SECONDS_BETWEEN_POLLS;
+        let stop = Python::attach(|py| should_stop(py, watch.as_ref(), progress));
+        match stop.map_err(|error| *raised = Some(error)) {
+            Ok(false) => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
+        }
     }
 }
 

@@ -135,7 +135,8 @@ impl Search<'_> {
             max_iterations: self.settings.max_iterations.min(most_steps),
             ..self.settings.clone()
         };
-        Ok(Solver::new(problem, &settings)?.solve_with(|_| (self.watch)())?.verdict)
+        let mut solver = Solver::new_with(problem, &settings, |_| (self.watch)())?;
+        Ok(solver.solve_with(|_| (self.watch)())?.verdict)
     }
 }
 

@@ -24,7 +24,8 @@ impl Coupling {
     }
 }
 
-pub(super) struct Assembly {
+pub(crate) struct Assembly {
+    pub variables: usize,
     /// Each entry once: those of P and A in the variables' columns, and then the coupling's.
     pub edges: Matrix,
     /// The unknown that each row reads and writes. An empty row has the one past the last.
@@ -70,7 +71,7 @@ impl Assembly {
             above.for_each(|(row, value)| edges.push(unknowns[row] as usize, value));
             edges.end_column();
         }
-        Self { edges, unknowns, folded, folded_entries }
+        Self { variables: n, edges, unknowns, folded, folded_entries }
     }
 
     /// Takes new values of P and A, whose patterns are as before.

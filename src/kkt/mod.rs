@@ -9,8 +9,7 @@ mod tiles;
 
 use std::ops::ControlFlow;
 
-use assembly::Assembly;
-pub(crate) use assembly::Coupling;
+pub(crate) use assembly::{Assembly, Coupling};
 use conjugate_gradients::ConjugateGradients;
 use crew::{Crew, parts};
 use ldl::{Backend, Interrupt, Ldl, Ordering, Work};
@@ -40,7 +39,6 @@ pub(crate) enum Accuracy {
 pub(crate) struct System {
     method: Method,
     assembly: Assembly,
-    variables: usize,
     diagonal: Vec<f64>,
     /// For each variable and row, the entry of `rhs` that it reads and writes, and by what factor.
     slots: Slots,
@@ -53,13 +51,8 @@ pub(crate) struct System {
 }
 
 impl System {
-    pub fn new(
-        problem: &Problem,
-        coupling: Option<&Coupling>,
-        backend: &Backend,
-    ) -> Result<Self, Error> {
-        let assembly = Assembly::new(problem, coupling);
-        let (n, m, edges) = (problem.c.len(), problem.b.len(), &assembly.edges);
+    pub fn new(assembly: Assembly, backend: &Backend) -> Result<Self, Error> {
+        let (n, m, edges) = (assembly.variables, assembly.unknowns.len(), &assembly.edges);
         let ordering = match backend.solver {
             LinearSolver::Auto => fill::affordable_ordering(edges)?,
             LinearSolver::Cg => None,
@@ -80,7 +73,6 @@ impl System {
         let unknowns = || vec![0.0; edges.rows + 1];
         Ok(Self {
             method,
-            variables: n,
             diagonal: unknowns(),
             slots: Slots::new(slots, edges.rows as u32),
             weights: vec![0.0; n + m],
@@ -109,8 +101,8 @@ impl System {
         interrupt: Interrupt,
     ) -> ControlFlow<Reason> {
         self.drop_anchor();
-        let (n, Assembly { edges, unknowns, folded, folded_entries }) =
-            (self.variables, &mut self.assembly);
+        let Assembly { variables: n, ref mut edges, ref unknowns, ref folded, ref folded_entries } =
+            self.assembly;
         // `rhs` is free to hold the bounds on the pivots.
         let bounds = &mut self.rhs;
         for column in 0..n {
@@ -153,7 +145,7 @@ impl System {
         self.scatter(point);
         update(&mut self.rhs_offset, &self.rhs, |_, rhs| -rhs);
         self.image_offset.copy_from_slice(image);
-        let n = self.variables;
+        let n = self.assembly.variables;
         add_where(&mut self.image_offset[n..], -1.0, &point[n..], &self.assembly.folded);
     }
 
@@ -182,13 +174,13 @@ impl System {
                 iterative.solve(&mut self.rhs, reduction, interrupt)?;
             }
         }
-        let Self { variables: n, slots, rhs, weights, image_offset, assembly, crew, .. } = &*self;
+        let Self { slots, rhs, weights, image_offset, assembly, crew, .. } = &*self;
         crew.for_each(parts(out.len(), [out]), |(part, [out])| {
             vectorised(
                 #[inline(always)]
                 || {
                     slots.gather(part.clone(), rhs, weights, image_offset, out);
-                    let first_row = part.start.max(*n);
+                    let (n, first_row) = (assembly.variables, part.start.max(assembly.variables));
                     if first_row < part.end {
                         let folded = &assembly.folded[first_row - n..];
                         add_where(&mut out[first_row - part.start..], 1.0, &z[first_row..], folded);
@@ -202,7 +194,7 @@ impl System {
     #[inline(always)]
     fn scatter(&mut self, z: &[f64]) {
         self.rhs.copy_from_slice(&self.rhs_offset);
-        self.slots.scatter(self.variables, &self.weights, z, &mut self.rhs);
+        self.slots.scatter(self.assembly.variables, &self.weights, z, &mut self.rhs);
     }
 
     pub fn is_folded(&self, row: usize) -> bool {

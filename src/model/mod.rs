@@ -167,7 +167,7 @@ impl Model {
 
     /// Solves the model. For progress reports, give [`Model::to_problem`] to a [`crate::Solver`].
     pub fn solve(&self, settings: &Settings) -> Result<Outcome, Error> {
-        crate::Solver::new(self.to_problem()?, settings)?.solve()
+        self.to_problem()?.into_outcome(settings)
     }
 
     /// The value of a variable or an expression at `x`, such as a solution's [`crate::Point::x`].

@@ -12,9 +12,10 @@ use equations::Equations;
 use point::Point;
 
 use crate::Problem;
-use crate::kkt::System;
 use crate::kkt::ldl::{Backend, Work};
+use crate::kkt::{Assembly, System};
 use crate::solver::{Ending, Monitor};
+use crate::stoppable::stoppable;
 
 /// About how many steps a finish takes, and how many solves each step.
 const EXPECTED_STEPS: f64 = 15.0;
@@ -52,8 +53,12 @@ pub(crate) fn finish(
     let coupling = scaling::coupling(&problem.cones);
     let mut own = None;
     if !coupling.edges.values.is_empty() {
+        let (assembly, backend) = (Assembly::new(problem, Some(&coupling)), backend.clone());
+        let size = assembly.edges.values.len() + assembly.edges.rows;
+        let set_up = move || System::new(assembly, &backend);
+        let system = stoppable(size, &mut || monitor.budget.poll(), set_up);
         // A factor that is too large is a breakdown like any other.
-        own = System::new(problem, Some(&coupling), backend).ok();
+        own = system.map_break(Ending::Stopped)?.ok();
         if own.as_ref().and_then(System::direct).is_none() {
             return ControlFlow::Continue(());
         }

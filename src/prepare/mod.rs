@@ -12,7 +12,7 @@ use std::borrow::Cow;
 
 pub(crate) use box_rows::BoxRows;
 use chordal::Decomposition;
-pub(crate) use convexity::check_convexity;
+pub(crate) use convexity::{check_convexity, check_convexity_with};
 pub(crate) use equilibrate::Scaling;
 use free_rows::FreeRows;
 use kept::Kept;

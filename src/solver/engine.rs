@@ -2,13 +2,15 @@
 
 use std::convert::Infallible;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use super::budget::Budget;
 use super::handover::Handover;
 use super::update::Start;
-use super::{Ending, Monitor, backend};
+use super::{Ending, Monitor, backend, origin};
 use crate::prepare::{Answer, Change, Prepared, Reductions};
 use crate::splitting::Splitting;
+use crate::stoppable::stoppable;
 use crate::vectors::largest_of;
 use crate::verdict::{Vectors, is_fragile};
 use crate::{Error, Method, Point, Problem, Reason, Settings, Unboundedness, Verdict, newton};
@@ -26,18 +28,30 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub fn new(
-        problem: &Problem,
+    /// Sets a problem up, and keeps what it can of an `earlier` engine for other data.
+    pub fn set_up(
+        earlier: Option<Self>,
+        problem: &Arc<Problem>,
         settings: &Settings,
         reductions: Reductions,
-    ) -> Result<Self, Error> {
+        budget: &mut Budget,
+    ) -> ControlFlow<Reason, Result<Self, Error>> {
+        let size = problem.a.values.len() + problem.p.values.len() + problem.b.len();
+        let (problem, settings) = (Arc::clone(problem), settings.clone());
+        stoppable(size, &mut || budget.poll(), move || match earlier {
+            Some(engine) => engine.refresh(&problem, &settings, reductions),
+            None => Self::new(&problem, &settings, reductions),
+        })
+    }
+
+    fn new(problem: &Problem, settings: &Settings, reductions: Reductions) -> Result<Self, Error> {
         let prepared = Prepared::new(problem, reductions);
         let splitting = Splitting::new(&prepared.problem, settings, &backend(settings))?;
         Ok(Self { prepared, splitting, last: None })
     }
 
     /// Follows a change of the data, and keeps as much as that allows.
-    pub fn refresh(
+    fn refresh(
         mut self,
         problem: &Problem,
         settings: &Settings,
@@ -73,24 +87,39 @@ impl Engine {
     /// Iterates up to a verdict, or to a ray and the best point on the way.
     pub fn run(
         &mut self,
-        problem: &Problem,
+        problem: &Arc<Problem>,
         settings: &Settings,
         budget: &mut Budget,
     ) -> ControlFlow<Verdict, (Unboundedness, Point)> {
         let result = self.attempt(problem, settings, budget);
-        if self.prepared.presolved().is_some()
-            && is_doubtful(&result, problem, settings)
-            && let Ok(unreduced) = Self::new(problem, settings, Reductions::Chordal)
-        {
-            *self = unreduced;
-            budget.statistics.presolved = None;
-            return self.attempt(problem, settings, budget);
+        if self.prepared.presolved().is_none() {
+            return result;
+        }
+        let unreduced = |budget: &mut Budget| {
+            Self::set_up(None, problem, settings, Reductions::Chordal, budget)
+        };
+        if is_doubtful(&result, problem, settings) {
+            return match unreduced(budget) {
+                ControlFlow::Continue(Ok(unreduced)) => {
+                    *self = unreduced;
+                    budget.statistics.presolved = None;
+                    self.attempt(problem, settings, budget)
+                }
+                ControlFlow::Continue(Err(_)) => result,
+                ControlFlow::Break(reason) => {
+                    let best = match result {
+                        ControlFlow::Break(Verdict::Undecided { best, .. })
+                        | ControlFlow::Continue((_, best)) => best,
+                        ControlFlow::Break(_) => origin(problem),
+                    };
+                    ControlFlow::Break(Verdict::Undecided { reason, best })
+                }
+            };
         }
         // Undoing presolve can inflate a proof. It stands, unless a plainer one is soon found.
-        if self.prepared.presolved().is_some()
-            && let ControlFlow::Break(Verdict::Infeasible(proof)) = &result
+        if let ControlFlow::Break(Verdict::Infeasible(proof)) = &result
             && is_fragile(problem, &proof.y, settings.eps_infeas)
-            && let Ok(mut unreduced) = Self::new(problem, settings, Reductions::Chordal)
+            && let ControlFlow::Continue(Ok(mut unreduced)) = unreduced(budget)
             && let plainer @ ControlFlow::Break(Verdict::Infeasible(_)) = budget
                 .with_at_most(SECOND_PROOF_STEPS, |budget| {
                     unreduced.attempt(problem, settings, budget)
@@ -112,7 +141,8 @@ impl Engine {
         let statistics = &mut budget.statistics;
         statistics.presolved = statistics.presolved.or(prepared.presolved());
         let newton_steps = statistics.newton_steps;
-        let mut monitor = Monitor::new(problem, prepared, settings, budget);
+        let mut monitor =
+            Monitor::new(problem, prepared, settings, budget, splitting.crew().clone());
         let warm = last.take().map(|(point, tau)| {
             monitor.iterate = point;
             tau

@@ -2,10 +2,10 @@
 
 mod budget;
 mod engine;
+mod gauge;
 mod handover;
 mod monitor;
 mod ray_search;
-mod setup;
 mod update;
 
 use std::ops::ControlFlow;
@@ -16,12 +16,11 @@ pub(crate) use budget::Budget;
 use crew::Crew;
 use engine::Engine;
 pub(crate) use monitor::{Assessment, Ending, Monitor};
-use setup::set_up;
 use update::Start;
 
 use crate::kkt::ldl::Backend;
 use crate::matrix::Matrix;
-use crate::prepare::{Reductions, check_convexity};
+use crate::prepare::{Reductions, check_convexity, check_convexity_with};
 use crate::verdict::{Judge, Vectors};
 use crate::{
     Error, Infeasibility, Outcome, Point, Problem, Progress, Reason, Settings, Unboundedness,
@@ -48,7 +47,8 @@ use crate::{
 pub struct Solver {
     problem: Arc<Problem>,
     settings: Settings,
-    warnings: Vec<String>,
+    /// What the check of convexity had to say, once it has been made.
+    warnings: Option<Vec<String>>,
     /// Set-up time that the next solve accounts for.
     seconds: f64,
     engine: Option<Engine>,
@@ -61,22 +61,48 @@ pub struct Solver {
 impl Solver {
     /// Checks the settings, and that the objective is convex.
     pub fn new(problem: Problem, settings: &Settings) -> Result<Self, Error> {
-        let start = Instant::now();
+        let (start, mut solver) = (Instant::now(), Self::unchecked(problem, settings)?);
+        solver.warnings = Some(check_convexity(&solver.problem.p, &backend(settings))?);
+        solver.seconds = start.elapsed().as_secs_f64();
+        Ok(solver)
+    }
+
+    /// Like [`new`](Self::new), but `watch` and the time limit can stop the check of convexity,
+    /// which may take a factorisation. The check is then left to the next solve.
+    pub fn new_with(
+        problem: Problem,
+        settings: &Settings,
+        mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Self, Error> {
+        let mut solver = Self::unchecked(problem, settings)?;
+        let mut budget = Budget::new(settings, 0.0, &mut watch);
+        solver.check(&mut budget).continue_value().transpose()?;
+        solver.seconds = budget.finish().setup_seconds;
+        Ok(solver)
+    }
+
+    fn unchecked(problem: Problem, settings: &Settings) -> Result<Self, Error> {
         settings.validate()?;
-        let warnings = Vec::from_iter(check_convexity(&problem.p, &backend(settings))?);
-        let seconds = start.elapsed().as_secs_f64();
-        let reductions = if settings.presolve { Reductions::All } else { Reductions::None };
-        let settings = settings.clone();
         Ok(Self {
             problem: Arc::new(problem),
-            settings,
-            warnings,
-            seconds,
+            settings: settings.clone(),
+            warnings: None,
+            seconds: 0.0,
             engine: None,
             changed: false,
             start: Start::Last,
-            reductions,
+            reductions: if settings.presolve { Reductions::All } else { Reductions::None },
         })
+    }
+
+    /// Checks that the objective is convex, unless that is known.
+    fn check(&mut self, budget: &mut Budget) -> ControlFlow<Reason, Result<(), Error>> {
+        if self.warnings.is_some() {
+            return ControlFlow::Continue(Ok(()));
+        }
+        let backend = backend(&self.settings);
+        let checked = check_convexity_with(&self.problem.p, &backend, &mut || budget.poll())?;
+        ControlFlow::Continue(checked.map(|warnings| self.warnings = Some(warnings)))
     }
 
     /// The problem as it was given.
@@ -84,8 +110,8 @@ impl Solver {
         &self.problem
     }
 
-    /// Solves the problem, from the last answer if there is one. The only error is a factor that
-    /// does not fit in memory.
+    /// Solves the problem, from the last answer if there is one. The errors are a factor that
+    /// does not fit in memory, and those of a check that [`new_with`](Self::new_with) has left.
     pub fn solve(&mut self) -> Result<Outcome, Error> {
         self.solve_with(|_| ControlFlow::Continue(()))
     }
@@ -97,10 +123,20 @@ impl Solver {
     ) -> Result<Outcome, Error> {
         let mut budget = Budget::new(&self.settings, std::mem::take(&mut self.seconds), &mut watch);
         let verdict = self.decide(&mut budget)?;
-        Ok(Outcome { verdict, statistics: budget.finish(), warnings: self.warnings.clone() })
+        Ok(Outcome {
+            verdict,
+            statistics: budget.finish(),
+            warnings: self.warnings.clone().unwrap_or_default(),
+        })
     }
 
     fn decide(&mut self, budget: &mut Budget) -> Result<Verdict, Error> {
+        let unstarted =
+            |reason, problem: &Problem| Verdict::Undecided { reason, best: origin(problem) };
+        match self.check(budget) {
+            ControlFlow::Continue(checked) => checked?,
+            ControlFlow::Break(reason) => return Ok(unstarted(reason, &self.problem)),
+        }
         let Self { problem, settings, reductions, .. } = self;
         if let Some(row) = problem.b.iter().position(|&b| b == f64::NEG_INFINITY) {
             let y = (0..problem.b.len()).map(|i| f64::from(i == row)).collect();
@@ -108,12 +144,9 @@ impl Solver {
         }
         let engine = match (self.engine.take(), std::mem::take(&mut self.changed)) {
             (Some(engine), false) => engine,
-            (Some(engine), true) => engine.refresh(problem, settings, *reductions)?,
-            (None, _) => match set_up(problem, settings, *reductions, budget) {
+            (earlier, _) => match Engine::set_up(earlier, problem, settings, *reductions, budget) {
                 ControlFlow::Continue(engine) => engine?,
-                ControlFlow::Break(reason) => {
-                    return Ok(Verdict::Undecided { reason, best: origin(problem) });
-                }
+                ControlFlow::Break(reason) => return Ok(unstarted(reason, problem)),
             },
         };
         let engine = self.engine.insert(engine);
@@ -123,8 +156,11 @@ impl Solver {
             ControlFlow::Continue(open) => open,
         };
         // A ray proves nothing about a problem that has no feasible point.
-        let problem = &without_objective(problem);
-        let search = Engine::new(problem, settings, *reductions)?.run(problem, settings, budget);
+        let problem = &Arc::new(without_objective(problem));
+        let search = match Engine::set_up(None, problem, settings, *reductions, budget) {
+            ControlFlow::Continue(engine) => engine?.run(problem, settings, budget),
+            ControlFlow::Break(reason) => return Ok(Verdict::Undecided { reason, best }),
+        };
         Ok(match search.break_value() {
             Some(Verdict::Solved(Point { x: feasible_x, .. })) => {
                 Verdict::Unbounded(Unboundedness { feasible_x, ..ray })
@@ -161,6 +197,10 @@ fn backend(settings: &Settings) -> Backend {
 impl Problem {
     /// Solves a copy of the problem. [`Solver`] takes the problem itself, and reports progress.
     pub fn solve(&self, settings: &Settings) -> Result<Outcome, Error> {
-        Solver::new(self.clone(), settings)?.solve()
+        self.clone().into_outcome(settings)
+    }
+
+    pub(crate) fn into_outcome(self, settings: &Settings) -> Result<Outcome, Error> {
+        Solver::new_with(self, settings, |_| ControlFlow::Continue(()))?.solve()
     }
 }

@@ -3,10 +3,13 @@
 
 use std::ops::ControlFlow;
 
+use crew::Crew;
+
 use super::budget::Budget;
+use super::gauge::{Gauge, Norms, in_units};
 use super::ray_search::RaySearch;
 use crate::prepare::{Answer, Prepared};
-use crate::vectors::{assign, dot, largest, largest_of, update, vectorised};
+use crate::vectors::{largest, update};
 use crate::verdict::{Drift, Errors, Judge, Merit, Tolerance, Vectors, excess_over_data};
 use crate::{Infeasibility, Point, Problem, Reason, Settings, Stopping, Unboundedness};
 
@@ -39,15 +42,6 @@ pub(crate) struct Assessment {
     pub near_ray: bool,
 }
 
-/// Max-norms of the two residuals and their terms, before division by τ.
-#[derive(Clone, Copy)]
-struct Norms {
-    primal: f64,
-    primal_terms: f64,
-    dual: f64,
-    dual_terms: f64,
-}
-
 pub(crate) struct Monitor<'a, 'b> {
     pub budget: &'a mut Budget<'b>,
     /// The iterate to be assessed, on the scaled problem and not divided by τ.
@@ -59,14 +53,7 @@ pub(crate) struct Monitor<'a, 'b> {
     settings: &'a Settings,
     judge: Judge<'a>,
     restored: Vectors,
-    ax: Vec<f64>,
-    px: Vec<f64>,
-    aty: Vec<f64>,
-    /// What takes an entry of each residual back to the user's units.
-    row_units: Vec<f64>,
-    column_units: Vec<f64>,
-    /// ‖b‖∞ and ‖c‖∞, on the scaled data and on the user's.
-    data_norms: [(f64, f64); 2],
+    gauge: Gauge,
     best: Vectors,
     best_tau: f64,
     best_merit: Merit,
@@ -85,10 +72,9 @@ impl<'a, 'b> Monitor<'a, 'b> {
         prepared: &'a Prepared,
         settings: &'a Settings,
         budget: &'a mut Budget<'b>,
+        crew: Crew,
     ) -> Self {
-        let Prepared { problem, scaling, .. } = prepared;
-        let finite = |b: f64, _| if b.is_finite() { b } else { 0.0 };
-        let norms = |p: &Problem| (largest_of(&p.b, &p.b, finite), largest(&p.c));
+        let problem = &prepared.problem;
         Self {
             budget,
             iterate: Vectors::zeros(problem),
@@ -98,12 +84,7 @@ impl<'a, 'b> Monitor<'a, 'b> {
             settings,
             judge: Judge::new(original),
             restored: Vectors::zeros(original),
-            ax: vec![0.0; problem.b.len()],
-            px: vec![0.0; problem.c.len()],
-            aty: vec![0.0; problem.c.len()],
-            row_units: scaling.rows.iter().map(|d| 1.0 / (d * scaling.primal)).collect(),
-            column_units: scaling.columns.iter().map(|e| 1.0 / (e * scaling.dual)).collect(),
-            data_norms: [norms(problem), norms(original)],
+            gauge: Gauge::new(original, prepared, crew),
             best: Vectors::zeros(problem),
             best_tau: 1.0,
             best_merit: Merit::WORST,
@@ -125,10 +106,8 @@ impl<'a, 'b> Monitor<'a, 'b> {
     pub fn assess(&mut self, tau: f64) -> ControlFlow<Ending, Assessment> {
         let Prepared { problem, scaling, .. } = self.prepared;
         self.tau = tau;
-        let ([scaled, unscaled], [xpx, cx, by]) = vectorised(
-            #[inline(always)]
-            || self.measure(tau),
-        );
+        let ([scaled, unscaled], [xpx, cx, by]) =
+            self.gauge.measure(problem, &mut self.iterate, tau);
         if !(xpx + cx + by + tau).is_finite() {
             return ControlFlow::Break(Ending::Stopped(Reason::Stalled));
         }
@@ -175,50 +154,11 @@ impl<'a, 'b> Monitor<'a, 'b> {
 
     /// Above 1 if the residuals may look small only because the point is large.
     fn excess_for_size(&mut self, scaled: &Norms, tau: f64) -> f64 {
-        let (tolerance, [(b, c), _]) = (Tolerance::of(self.settings), self.data_norms);
+        let (tolerance, [(b, c), _]) = (Tolerance::of(self.settings), self.gauge.data_norms);
         let primal = excess_over_data(scaled.primal, scaled.primal_terms, b * tau, tolerance);
         let dual = excess_over_data(scaled.dual, scaled.dual_terms, c * tau, tolerance);
         let slacks = largest(&self.iterate.s[self.prepared.problem.cones.linear_rows()..]);
         self.drift.excess(scaled.primal / tau, slacks / tau).max(primal).max(dual)
-    }
-
-    /// The norms in the scaled units and in the user's, and xᵀPx, cᵀx and bᵀy.
-    #[inline(always)]
-    fn measure(&mut self, tau: f64) -> ([Norms; 2], [f64; 3]) {
-        let Self { iterate: Vectors { x, y, s }, ax, px, aty, restored, .. } = self;
-        let Problem { p, a, b, c, cones, .. } = &self.prepared.problem;
-        a.multiply(x, ax);
-        a.multiply_transposed(y, aty);
-        p.multiply_symmetric(x, px);
-        // The best slack of an inequality follows from x.
-        let rows = cones.zero..cones.linear_rows();
-
-        assign(&mut s[rows.clone()], &b[rows.clone()], &ax[rows], |b, ax| (b * tau - ax).max(0.0));
-
-        // `restored` is free to hold the residuals.
-        let (primal, dual) = (&mut restored.s, &mut restored.x);
-        primal.resize(b.len(), 0.0);
-        dual.resize(c.len(), 0.0);
-        assign(primal, ax, s, |ax, s| ax + s);
-        update(primal, b, |sum, b| sum - b * tau);
-        assign(dual, px, aty, |px, aty| px + aty);
-        update(dual, c, |sum, c| sum + c * tau);
-
-        let [(b_scaled, c_scaled), (b_user, c_user)] = self.data_norms;
-        let scaled = Norms {
-            primal: largest(primal),
-            primal_terms: largest(ax).max(largest(s)).max(b_scaled * tau),
-            dual: largest(dual),
-            dual_terms: largest(px).max(largest(aty)).max(c_scaled * tau),
-        };
-        let (rows, columns) = (&self.row_units, &self.column_units);
-        let unscaled = Norms {
-            primal: in_units(primal, rows),
-            primal_terms: in_units(ax, rows).max(in_units(s, rows)).max(b_user * tau),
-            dual: in_units(dual, columns),
-            dual_terms: in_units(px, columns).max(in_units(aty, columns)).max(c_user * tau),
-        };
-        ([scaled, unscaled], [dot(x, px), dot(c, x), dot(b, y)])
     }
 
     /// Ends the run if the iterate is a solution, and otherwise returns its excess.
@@ -239,8 +179,9 @@ impl<'a, 'b> Monitor<'a, 'b> {
     fn test_infeasibility(&mut self, by: f64) -> ControlFlow<Ending> {
         let eps = self.settings.eps_infeas;
         let passes = by < 0.0
-            && largest(&self.aty) <= -by * PLAUSIBLE_CERTIFICATE.max(eps)
-            && in_units(&self.aty, &self.column_units) <= -by * eps * self.objective_unit();
+            && largest(&self.gauge.aty) <= -by * PLAUSIBLE_CERTIFICATE.max(eps)
+            && in_units(&self.gauge.aty, &self.gauge.column_units)
+                <= -by * eps * self.objective_unit();
         self.infeasible_streak = if passes { self.infeasible_streak + 1 } else { 0 };
         if self.infeasible_streak >= 2 {
             self.prepared.restore(&self.iterate, Answer::DualRay, &mut self.restored);
@@ -257,17 +198,18 @@ impl<'a, 'b> Monitor<'a, 'b> {
         let mut passes = cx < 0.0;
         if passes {
             // Ax is not needed again, and becomes the ray's residual.
-            let (linear, nonlinear) = self.ax.split_at_mut(cones.linear_rows());
+            let (linear, nonlinear) = self.gauge.ax.split_at_mut(cones.linear_rows());
             linear[cones.zero..].iter_mut().for_each(|ax| *ax = ax.max(0.0));
             update(nonlinear, &self.iterate.s[cones.linear_rows()..], |ax, s| ax + s);
-            let residual = largest(&self.ax).max(largest(&self.px)) / -cx;
+            let residual = largest(&self.gauge.ax).max(largest(&self.gauge.px)) / -cx;
             let found =
                 self.ray_search.attempt(residual, self.original, self.settings, self.budget);
             if let Some(ray) = found.map_break(Ending::Stopped)? {
                 return ControlFlow::Break(Ending::Ray(ray));
             }
             passes = residual <= PLAUSIBLE_CERTIFICATE.max(eps)
-                && in_units(&self.ax, &self.row_units).max(in_units(&self.px, &self.column_units))
+                && in_units(&self.gauge.ax, &self.gauge.row_units)
+                    .max(in_units(&self.gauge.px, &self.gauge.column_units))
                     <= -cx * eps * self.objective_unit();
         }
         self.unbounded_streak = if passes { self.unbounded_streak + 1 } else { 0 };
@@ -285,7 +227,7 @@ impl<'a, 'b> Monitor<'a, 'b> {
     /// Stalls a presolved problem whose answers keep failing on the user's data.
     fn test_presolve(&mut self, by: f64) -> ControlFlow<Ending> {
         if self.prepared.presolved().is_some() {
-            let settled = by < 0.0 && largest(&self.aty) <= -by * SETTLED_CERTIFICATE;
+            let settled = by < 0.0 && largest(&self.gauge.aty) <= -by * SETTLED_CERTIFICATE;
             let judged = self.infeasible_streak.max(self.unbounded_streak) >= 2;
             self.refusals += usize::from(settled || judged);
             if self.refusals >= MOST_REFUSALS {
@@ -316,21 +258,5 @@ impl<'a, 'b> Monitor<'a, 'b> {
         let Vectors { x, y, s } = std::mem::take(&mut self.restored);
         let objective = self.original.reported(errors.objective);
         Point { x, y, s, objective, residuals: errors.residuals }
-    }
-}
-
-#[inline(always)]
-fn in_units(v: &[f64], units: &[f64]) -> f64 {
-    largest_of(v, units, |v, unit| v * unit)
-}
-
-impl Norms {
-    fn errors(&self, tau: f64, gap_terms: [f64; 3]) -> Errors {
-        let mut errors = Errors::default();
-        (errors.residuals.primal, errors.sizes.primal) =
-            (self.primal / tau, self.primal_terms / tau);
-        (errors.residuals.dual, errors.sizes.dual) = (self.dual / tau, self.dual_terms / tau);
-        errors.set_gap(gap_terms);
-        errors
     }
 }

@@ -5,6 +5,7 @@
 //! subject to Px = 0 and Ax + s = 0. It is solved on the side once the iterate lingers near a ray.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use super::budget::Budget;
 use super::engine::Engine;
@@ -57,9 +58,10 @@ impl RaySearch {
             return ControlFlow::Continue(None);
         }
         self.due = usize::MAX;
-        let rays = rays_of(problem);
+        let rays = Arc::new(rays_of(problem));
         // If this factor does not fit, the main iteration may still succeed.
-        let Ok(mut engine) = Engine::new(&rays, settings, Reductions::None) else {
+        let Ok(mut engine) = Engine::set_up(None, &rays, settings, Reductions::None, budget)?
+        else {
             return ControlFlow::Continue(None);
         };
         match budget.with_at_most(steps, |budget| engine.run(&rays, settings, budget)) {

@@ -82,7 +82,7 @@ impl Solver {
     ) -> Result<(), Error> {
         let start = Instant::now();
         let p = self.problem.checked_p(p)?;
-        self.warnings = Vec::from_iter(check_convexity(&p, &backend(&self.settings))?);
+        self.warnings = Some(check_convexity(&p, &backend(&self.settings))?);
         self.change().p = p;
         self.seconds += start.elapsed().as_secs_f64();
         Ok(())

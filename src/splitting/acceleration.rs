@@ -28,7 +28,7 @@ const BLOCKS_TO_GROW: usize = 30;
 /// its secant pair repairs the harm. Later it may not raise it at all.
 const EARLY_SLACK: f64 = 100.0;
 /// Conjugate gradients make the pairs less trustworthy.
-const INEXACT_SLACK: f64 = 2.0;
+const INEXACT_SLACK: f64 = 1.0;
 
 pub(super) struct Acceleration {
     accelerator: Option<anderson::Accelerator>,

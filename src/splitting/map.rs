@@ -15,9 +15,9 @@ use cones::Projector;
 use crew::{Crew, parts};
 
 use crate::kkt::ldl::{Backend, Interrupt};
-use crate::kkt::{Accuracy, System};
+use crate::kkt::{Accuracy, Assembly, System};
 use crate::solver::Budget;
-use crate::vectors::{assign, dot, shared_sum, sum_of, update, vectorised};
+use crate::vectors::{assign, dot, shared_assign, shared_sum, sum_of, update, vectorised};
 use crate::verdict::Vectors;
 use crate::{Error, Problem, Reason};
 
@@ -52,7 +52,7 @@ impl Map {
         let mut cones = problem.cones.clone();
         (cones.zero, cones.nonnegative) = (0, 0);
         Ok(Self {
-            system: System::new(problem, None, backend)?,
+            system: System::new(Assembly::new(problem, None), backend)?,
             crew: backend.crew.clone(),
             variables: n,
             free: n + problem.cones.zero,
@@ -210,28 +210,28 @@ impl Map {
     }
 
     fn read_from(&self, multipliers: &[f64], Vectors { x, y, s }: &mut Vectors) -> f64 {
-        let Self { resolved, reflected, projected, roots, .. } = self;
+        let Self { resolved, reflected, projected, roots, crew, .. } = self;
         let (n, free, linear, size) = (self.variables, self.free, self.linear, self.slope.len());
         let (inequalities, nonlinear) = (free - n..linear - n, linear - n..);
-        vectorised(
-            #[inline(always)]
-            || {
-                assign(x, resolved, roots, |u, root| u / root);
-                assign(&mut y[..free - n], &resolved[n..], &roots[n..], |u, root| u / root);
-                assign(
-                    &mut y[inequalities.clone()],
-                    &multipliers[free..],
-                    &roots[free..],
-                    |t, root| positive(t) / root,
-                );
-                assign(&mut s[inequalities], &reflected[free..], &roots[free..], |t, root| {
-                    positive(-t) * root
-                });
-                assign(&mut y[nonlinear.clone()], projected, &roots[linear..], |u, root| u / root);
-                assign(&mut s[nonlinear.clone()], projected, &reflected[linear..], |u, t| u - t);
-                update(&mut s[nonlinear], &roots[linear..], |v, root| v * root);
-            },
-        );
+        let unscale = |u: f64, root: f64| u / root;
+        shared_assign(crew, x, resolved, roots, unscale);
+        shared_assign(crew, &mut y[..free - n], &resolved[n..], &roots[n..], unscale);
+        let (own_y, own_s) = (&mut y[inequalities.clone()], &mut s[inequalities]);
+        let own_roots = &roots[free..];
+        shared_assign(crew, own_y, &multipliers[free..], own_roots, |t, root| positive(t) / root);
+        shared_assign(crew, own_s, &reflected[free..], own_roots, |t, root| positive(-t) * root);
+        let outputs = [&mut y[nonlinear.clone()], &mut s[nonlinear]];
+        crew.for_each(parts(projected.len(), outputs), |(part, [y, s])| {
+            let (u, roots) = (&projected[part.clone()], &roots[linear..][part.clone()]);
+            vectorised(
+                #[inline(always)]
+                || {
+                    assign(y, u, roots, unscale);
+                    assign(s, u, &reflected[linear..][part], |u, t| u - t);
+                    update(s, roots, |v, root| v * root);
+                },
+            );
+        });
         positive(resolved[size]) / roots[size]
     }
 

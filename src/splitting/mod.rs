@@ -9,6 +9,7 @@ mod pace;
 use std::ops::ControlFlow;
 
 use acceleration::Acceleration;
+use crew::Crew;
 use frames::Frames;
 use map::Map;
 use metric::Metric;
@@ -187,6 +188,10 @@ impl Splitting {
     pub fn lend_system(&mut self) -> &mut System {
         self.factored = false;
         &mut self.map.system
+    }
+
+    pub fn crew(&self) -> &Crew {
+        &self.map.crew
     }
 
     /// What the linear system costs, if it is solved by a factorisation.

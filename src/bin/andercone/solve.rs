@@ -107,7 +107,8 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     }
 
     let in_file = |error: Error| arguments.input.about(error);
-    let mut solver = Solver::new(problem, &settings).map_err(in_file)?;
+    let mut solver =
+        Solver::new_with(problem, &settings, |_| unless_interrupted()).map_err(in_file)?;
     if let Some(path) = &arguments.warm_start {
         start_from(path, &mut solver)?;
     }

@@ -1,0 +1,134 @@
+//! The residuals of an iterate on the scaled problem, in its units and in the user's.
+
+use crew::{Crew, parts};
+
+use crate::Problem;
+use crate::prepare::Prepared;
+use crate::vectors::{
+    assign, larger, largest, largest_of, shared_assign, shared_sum, update, vectorised,
+};
+use crate::verdict::{Errors, Vectors};
+
+/// From this many entries of A, its two products are worth a thread each.
+const MANY_ENTRIES: usize = 100_000;
+
+/// Max-norms of the two residuals and their terms, before division by τ.
+#[derive(Clone, Copy)]
+pub(super) struct Norms {
+    pub primal: f64,
+    pub primal_terms: f64,
+    pub dual: f64,
+    pub dual_terms: f64,
+}
+
+pub(super) struct Gauge {
+    /// The products at the iterate that was last measured.
+    pub ax: Vec<f64>,
+    pub px: Vec<f64>,
+    pub aty: Vec<f64>,
+    /// What takes an entry of each residual back to the user's units.
+    pub row_units: Vec<f64>,
+    pub column_units: Vec<f64>,
+    /// ‖b‖∞ and ‖c‖∞, on the scaled data and on the user's.
+    pub data_norms: [(f64, f64); 2],
+    /// Room for either residual.
+    residual: Vec<f64>,
+    crew: Crew,
+}
+
+impl Gauge {
+    pub fn new(
+        original: &Problem,
+        Prepared { problem, scaling, .. }: &Prepared,
+        crew: Crew,
+    ) -> Self {
+        let (n, m) = (problem.c.len(), problem.b.len());
+        let finite = |b: f64, _| if b.is_finite() { b } else { 0.0 };
+        let norms = |p: &Problem| (largest_of(&p.b, &p.b, finite), largest(&p.c));
+        Self {
+            ax: vec![0.0; m],
+            px: vec![0.0; n],
+            aty: vec![0.0; n],
+            row_units: scaling.rows.iter().map(|d| 1.0 / (d * scaling.primal)).collect(),
+            column_units: scaling.columns.iter().map(|e| 1.0 / (e * scaling.dual)).collect(),
+            data_norms: [norms(problem), norms(original)],
+            residual: vec![0.0; n.max(m)],
+            crew,
+        }
+    }
+
+    /// The norms in the scaled units and in the user's, and xᵀPx, cᵀx and bᵀy.
+    pub fn measure(
+        &mut self,
+        Problem { p, a, b, c, cones, .. }: &Problem,
+        Vectors { x, y, s }: &mut Vectors,
+        tau: f64,
+    ) -> ([Norms; 2], [f64; 3]) {
+        let Self { ax, px, aty, residual, crew, .. } = self;
+        let products = [(false, &mut *ax), (true, &mut *aty)].into_iter();
+        let multiply = |(transposed, out): (bool, &mut Vec<f64>)| match transposed {
+            false => a.multiply(x, out),
+            true => a.multiply_transposed(y, out),
+        };
+        match a.values.len() < MANY_ENTRIES {
+            true => products.for_each(multiply),
+            false => crew.for_each(products, multiply),
+        }
+        p.multiply_symmetric(x, px);
+        // The best slack of an inequality follows from x.
+        let rows = cones.zero..cones.linear_rows();
+        let slack = |b: f64, ax: f64| (b * tau - ax).max(0.0);
+        shared_assign(crew, &mut s[rows.clone()], &b[rows.clone()], &ax[rows], slack);
+
+        let primal = sizes(crew, [ax, s, b], -tau, &self.row_units, residual);
+        let dual = sizes(crew, [px, aty, c], tau, &self.column_units, residual);
+        let norms = std::array::from_fn(|units| {
+            let (b, c) = self.data_norms[units];
+            Norms {
+                primal: primal[2 * units],
+                primal_terms: primal[2 * units + 1].max(b * tau),
+                dual: dual[2 * units],
+                dual_terms: dual[2 * units + 1].max(c * tau),
+            }
+        });
+        (norms, [(&*x, &*px), (c, x), (b, y)].map(|(u, v)| shared_sum(crew, u, v, |u, v| u * v)))
+    }
+}
+
+/// The max-norms of u + v + factor·data and of the larger of u and v; then both again in `units`.
+fn sizes(
+    crew: &Crew,
+    terms: [&[f64]; 3],
+    factor: f64,
+    units: &[f64],
+    room: &mut [f64],
+) -> [f64; 4] {
+    crew.fold(parts(units.len(), [&mut room[..units.len()]]), larger, |(part, [sum])| {
+        let ([u, v, data], units) = (terms.map(|term| &term[part.clone()]), &units[part]);
+        vectorised(
+            #[inline(always)]
+            || {
+                assign(sum, u, v, |u, v| u + v);
+                update(sum, data, |sum, data| sum + data * factor);
+                let in_own_units = in_units(u, units).max(in_units(v, units));
+                [largest(sum), largest(u).max(largest(v)), in_units(sum, units), in_own_units]
+            },
+        )
+    })
+}
+
+#[inline(always)]
+pub(super) fn in_units(v: &[f64], units: &[f64]) -> f64 {
+    largest_of(v, units, |v, unit| v * unit)
+}
+
+impl Norms {
+    pub fn errors(&self, tau: f64, gap_terms: [f64; 3]) -> Errors {
+        let mut errors = Errors::default();
+        (errors.residuals.primal, errors.sizes.primal) =
+            (self.primal / tau, self.primal_terms / tau);
+        (errors.residuals.dual, errors.sizes.dual) = (self.dual / tau, self.dual_terms / tau);
+        errors.set_gap(gap_terms);
+        errors
+    }
+}
