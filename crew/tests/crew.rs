@@ -27,6 +27,18 @@ fn sums_cover_every_entry_once_and_have_the_same_bits_for_any_crew() {
 }
 
 #[test]
+fn a_fold_finds_the_largest_entry_in_any_part() {
+    for (threads, place) in [(1, 0), (2, 0), (2, 50_000), (3, 99_999)] {
+        let mut v = vec![1.0; 100_000];
+        v[place] = 7.0;
+        let found = Crew::new(threads).fold(parts(v.len(), [&mut v]), f64::max, |(_, [v])| {
+            [v.iter().copied().fold(0.0, f64::max)]
+        });
+        assert_eq!(found, [7.0]);
+    }
+}
+
+#[test]
 fn as_many_threads_work_at_once_as_were_asked_for_and_no_more() {
     let (crew, together, seen) = (Crew::new(3), Barrier::new(3), Mutex::new(HashSet::new()));
     crew.for_each(0..30, |_| {

@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use andercone::{Method, Outcome, Point, Problem, Reason, Solver, Verdict};
+use andercone::sprs::{CsMat, TriMat};
+use andercone::{Cones, Error, Method, Outcome, Point, Problem, Reason, Solver, Verdict};
 
 use crate::planted::{Family, Kind, Recipe};
 use crate::{METHODS, capped};
@@ -69,6 +70,23 @@ fn the_callback_stops_the_solve_at_any_call_and_the_solver_can_be_used_again() {
             assert_eq!((calls, stopped.statistics.iterations), (last + 1, steps));
             assert_eq!(solver.solve().unwrap().verdict.status(), kind.status());
         }
+    }
+}
+
+#[test]
+fn a_check_of_convexity_that_was_stopped_is_made_by_the_next_solve() {
+    // Tridiagonal with 1 beside the diagonal, so that 1.9 on it is not convex.
+    let n = 60_000;
+    let mut p = TriMat::new((n, n));
+    (0..n).for_each(|j| p.add_triplet(j, j, 1.9));
+    (1..n).for_each(|j| p.add_triplet(j - 1, j, 1.0));
+    let problem = Problem::new(vec![1.0; n], CsMat::zero((0, n)).view(), Vec::new(), Cones::new());
+    let problem = problem.unwrap().with_quadratic(p.to_csc::<usize>().view()).unwrap();
+    let stop = |_: &andercone::Progress| ControlFlow::Break(());
+    let mut solver = Solver::new_with(problem, &capped(Method::Auto, 100), stop).unwrap();
+    best_point(&solver.solve_with(stop).unwrap(), Reason::Interrupted);
+    for _ in 0..2 {
+        assert!(matches!(solver.solve(), Err(Error::NotConvex { .. })));
     }
 }
 

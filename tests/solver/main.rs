@@ -4,6 +4,7 @@ mod allocation;
 mod certificates;
 mod commands;
 mod explain;
+mod large;
 mod limits;
 mod odd_problems;
 mod planted;
