@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from . import families, problems, scale, sequences
+from . import families, problems, scale, sequences, threads
 from .solvers import SOLVERS
 
 
@@ -45,6 +45,13 @@ def parser() -> argparse.ArgumentParser:
     large.add_argument("--eps", type=float, default=1e-4, help="the tolerance")
     large.add_argument("--limit", type=float, default=1800.0, help="seconds for each solve")
 
+    shared = add("threads", help="andercone alone, on one thread and on several")
+    cases = list(threads.CASES)
+    shared.add_argument("--cases", nargs="+", choices=cases, default=cases, help="which to run")
+    shared.add_argument("--threads", type=int, default=2, help="compared with one")
+    shared.add_argument("--eps", type=float, default=1e-6, help="the tolerance")
+    shared.add_argument("--repeats", type=int, default=5, help="pairs of runs")
+
     spread = add("cluster", help="andercone alone, on local Dask workers")
     spread.add_argument("--workers", type=int, default=2, help="processes, compared with one")
     spread.add_argument("--problems", type=int, default=400, help="network flows in the batch")
@@ -64,6 +71,8 @@ def main() -> None:
         sequences.compare(given.sizes, given.length, given.solvers, standard)
     elif given.command == "scale":
         scale.measure([int(count) for count in given.nonzeros], given.eps, given.limit)
+    elif given.command == "threads":
+        threads.measure(given.cases, given.threads, given.eps, given.repeats)
     else:
         # Every process that the other commands start would load Dask for nothing.
         from . import cluster

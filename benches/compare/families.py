@@ -143,6 +143,28 @@ def planted_lp(nonzeros: int) -> tuple[Problem, float]:
     return Problem(c, A, A @ x + s, {"l": rows}), float(c @ x)
 
 
+def linked_blocks(blocks: int, order: int) -> Problem:
+    """A random SDP whose variables each enter two neighbouring blocks, with a planted optimum."""
+    random = np.random.default_rng(0)
+    column, row = np.triu_indices(order)
+    scale = np.where(row == column, 1.0, np.sqrt(2.0))
+    noise = random.normal(size=(blocks, order, order))
+    values, vectors = np.linalg.eigh(noise + noise.swapaxes(1, 2))
+
+    def part(sign: float) -> Vector:
+        matrices = (vectors * np.maximum(sign * values, 0.0)[:, None]) @ vectors.swapaxes(1, 2)
+        return np.ravel(matrices[:, row, column] * scale) / np.sqrt(order)
+
+    s, y, rows = part(1.0), part(-1.0), len(row)
+    links: list[list[Any]] = [[None] * (blocks - 1) for _ in range(blocks)]
+    for link in range(blocks - 1):
+        for block in (link, link + 1):
+            links[block][link] = _scattered(random, rows, order, per_column=3)
+    A = _blocks(*links)
+    x = random.normal(size=A.shape[1])
+    return Problem(-(A.T @ y), A, A @ x + s, {"s": [order] * blocks})
+
+
 def _scattered(
     random: np.random.Generator, rows: int, columns: int, per_column: int
 ) -> sparse.csc_array[np.float64]:

@@ -42,6 +42,12 @@ def test_the_planted_optimum_is_found():
     assert float(error) < 1e-3
 
 
+def test_threads_do_not_change_the_answer():
+    rows = compare("threads", "--cases", "blocks-400x15", "--eps", "1e-4", "--repeats", "1")
+    recheck, *_, change = row(rows, "blocks-400x15")
+    assert (recheck, float(change)) == ("passed", 0.0)
+
+
 def test_the_cluster():
     rows = compare("cluster", "--problems", "4", "--size", "1", "--scenarios", "1")
     assert [cells[1:5] for cells in rows[:2]] == [[count, "4", "of", "4"] for count in ("1,", "2,")]
