@@ -165,7 +165,7 @@ impl<'a> Equations<'a> {
         let (rest_x, rest_y) = self.rest.split_at(n);
         assign(&mut step.v.x, rest_x, &point.v.x, |d, x| d + t * x);
         assign(&mut step.v.y, rest_y, &point.v.y, |d, y| d + t * y);
-        self.families.iter().for_each(|family| family.multiply(rest_y, &mut step.v.s));
+        self.families.iter_mut().for_each(|family| family.multiply(rest_y, &mut step.v.s));
         update(&mut step.v.s, &self.target, |hd, target| -hd - target);
         add_multiple(&mut step.v.s, -t, &point.v.s);
         step.tau = t * point.tau;
@@ -188,7 +188,7 @@ impl<'a> Equations<'a> {
         let (n, Point { v, tau, .. }) = (point.v.x.len(), point);
         let (rest_x, rest_y) = self.rest.split_at(n);
         self.problem.apply_operator(rest_x, rest_y, 0.0, &mut self.error);
-        self.families.iter().for_each(|family| family.multiply(rest_y, &mut self.room));
+        self.families.iter_mut().for_each(|family| family.multiply(rest_y, &mut self.room));
         let ((top, bottom), (dual, primal)) =
             (self.error.split_at_mut(n), self.residual.split_at(n));
         vectorised(

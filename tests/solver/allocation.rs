@@ -1,4 +1,4 @@
-//! Once under way, splitting allocates nothing.
+//! Once under way, neither phase allocates.
 
 use andercone::{Accelerator, LinearSolver, Method, Metric, Problem, Settings};
 
@@ -39,4 +39,24 @@ fn further_steps_allocate_nothing() {
         }
     }
     faults.assert_none();
+}
+
+#[test]
+fn further_newton_steps_allocate_nothing() {
+    use Family::{Exponential, Linear, Power, SecondOrder, Semidefinite};
+    for family in [Linear, SecondOrder, Semidefinite, Exponential, Power] {
+        let recipe = Recipe { size: 3, ..Recipe::new(Kind::Solvable, family, 0) };
+        let (problem, mut settings) = (recipe.plant().data.problem(), capped(Method::Auto, 0));
+        (settings.eps_abs, settings.eps_rel) = (1e-300, 0.0);
+        // A fixed metric is slow enough to hand over.
+        (settings.metric, settings.presolve) = (Metric::Fixed, false);
+        let mut newton_steps = |steps| {
+            settings.max_iterations = steps;
+            problem.solve(&settings).unwrap().statistics.newton_steps
+        };
+        let first = (1..2000).find(|&steps| newton_steps(steps) == 1).expect("no Newton step");
+        assert_eq!(newton_steps(first + 3), 4, "{family:?}");
+        let [few, many] = [first, first + 3].map(|n| allocations(&problem, &mut settings, n));
+        assert_eq!(few, many, "{family:?}");
+    }
 }

@@ -39,7 +39,7 @@ impl Family for Linear {
         diagonal[..self.ratios.len()].copy_from_slice(&self.ratios);
     }
 
-    fn multiply(&self, v: &[f64], out: &mut [f64]) {
+    fn multiply(&mut self, v: &[f64], out: &mut [f64]) {
         assign(out, &self.ratios, v, |ratio, v| ratio * v);
     }
 

@@ -7,6 +7,7 @@ mod barriers;
 mod linear;
 mod second_order;
 mod semidefinite;
+mod small_matrices;
 mod triples;
 
 use cones::{Cone, Cones};
@@ -39,7 +40,7 @@ pub(super) trait Family {
     fn scale(&mut self, point: Pair, diagonal: &mut [f64], coupling: &mut Coupling);
 
     /// out ← H·v
-    fn multiply(&self, v: &[f64], out: &mut [f64]);
+    fn multiply(&mut self, v: &[f64], out: &mut [f64]);
 
     /// The target that aims at the central path's `mu`, with Mehrotra's correction for the step
     /// `predicted`.

@@ -99,7 +99,7 @@ impl Family for SecondOrder {
         }
     }
 
-    fn multiply(&self, v: &[f64], out: &mut [f64]) {
+    fn multiply(&mut self, v: &[f64], out: &mut [f64]) {
         for (rows, eta) in self.cones.iter().zip(&self.etas) {
             let (w, v, out) = (&self.w[rows.clone()], &v[rows.clone()], &mut out[rows.clone()]);
             let along = 2.0 * (w[0] * v[0] + tail_dot(w, v));

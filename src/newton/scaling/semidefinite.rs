@@ -4,25 +4,32 @@
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::ops::Range;
 
-use cones::{Cone, Cones};
-use nalgebra::{DMatrix, DVector};
+use cones::{Cone, Cones, packed_index};
+use nalgebra::DMatrix;
 
+use super::small_matrices::Square;
 use super::{Family, Pair, smooth, write_block};
 use crate::kkt::Coupling;
+use crate::vectors::{add_multiple, norm, scale};
 
-/// Bounds the dense iterations, which do not end on NaN.
+/// Bounds the eigendecomposition, which does not end on NaN.
 const MAX_SWEEPS: usize = 10_000;
 
-pub(super) struct Semidefinite(Vec<Block>);
+pub(super) struct Semidefinite {
+    blocks: Vec<Block>,
+    room: [Square; 3],
+}
 
 struct Block {
     rows: Range<usize>,
+    order: usize,
     /// The matrix entry that each row stands for.
     places: Vec<(usize, usize)>,
-    r: DMatrix<f64>,
-    r_inverse: DMatrix<f64>,
-    w: DMatrix<f64>,
-    lambda: DVector<f64>,
+    r: Square,
+    /// R⁻ᵀ
+    r_dual: Square,
+    w: Square,
+    lambda: Vec<f64>,
 }
 
 impl Semidefinite {
@@ -30,115 +37,130 @@ impl Semidefinite {
         let blocks = cones.nonlinear().filter_map(|(cone, rows)| match cone {
             Cone::Semidefinite { order } if order > 0 => Some(Block {
                 rows,
+                order,
                 places: (0..order).flat_map(|j| (j..order).map(move |i| (i, j))).collect(),
-                r: DMatrix::zeros(order, order),
-                r_inverse: DMatrix::zeros(order, order),
-                w: DMatrix::zeros(order, order),
-                lambda: DVector::zeros(order),
+                r: Square::zeros(order),
+                r_dual: Square::zeros(order),
+                w: Square::zeros(order),
+                lambda: vec![0.0; order],
             }),
             _ => None,
         });
-        Self(blocks.collect())
+        let largest = cones.semidefinite.iter().copied().max().unwrap_or(0);
+        Self { blocks: blocks.collect(), room: [largest; 3].map(Square::zeros) }
     }
 }
 
 impl Block {
-    fn unpack(&self, v: &[f64]) -> DMatrix<f64> {
-        let mut matrix = DMatrix::zeros(self.lambda.len(), self.lambda.len());
-        for (&(i, j), &value) in self.places.iter().zip(&v[self.rows.clone()]) {
-            matrix[(i, j)] = if i == j { value } else { value * FRAC_1_SQRT_2 };
-            matrix[(j, i)] = matrix[(i, j)];
-        }
-        matrix
+    /// The entries of the matrix that `v` holds in this block's rows.
+    #[inline(always)]
+    fn entries(&self, v: &[f64]) -> impl Fn(usize, usize) -> f64 {
+        let (v, order) = (&v[self.rows.clone()], self.order);
+        move |i, j| v[packed_index(order, i, j)] * if i == j { 1.0 } else { FRAC_1_SQRT_2 }
     }
 
-    fn pack(&self, matrix: &DMatrix<f64>, v: &mut [f64]) {
+    #[inline(always)]
+    fn pack(&self, entry: impl Fn(usize, usize) -> f64, v: &mut [f64]) {
         for (&(i, j), value) in self.places.iter().zip(&mut v[self.rows.clone()]) {
-            *value = if i == j { matrix[(i, j)] } else { matrix[(i, j)] * SQRT_2 };
+            *value = entry(i, j) * if i == j { 1.0 } else { SQRT_2 };
         }
     }
 
-    /// RᵀYR and R⁻¹SR⁻ᵀ.
-    fn scaled(&self, Pair { y, s }: Pair) -> [DMatrix<f64>; 2] {
-        [
-            self.r.transpose() * self.unpack(y) * &self.r,
-            &self.r_inverse * self.unpack(s) * self.r_inverse.transpose(),
-        ]
+    /// Writes RᵀYR and R⁻¹SR⁻ᵀ into the first two matrices.
+    fn scaled(&self, pair: Pair, [y, s, room]: &mut [Square; 3]) {
+        for (out, v, factor) in [(y, pair.y, &self.r), (s, pair.s, &self.r_dual)] {
+            out.fill(self.order, self.entries(v));
+            out.transform(factor.view().transpose(), room);
+        }
     }
 
-    fn find_scaling(&mut self, point: Pair) -> Option<()> {
-        let y_root = self.unpack(point.y).cholesky()?.unpack().transpose();
-        let s_root = self.unpack(point.s).cholesky()?.unpack();
-        let svd = (&y_root * &s_root).try_svd_unordered(true, true, f64::EPSILON, MAX_SWEEPS)?;
-        self.lambda = svd.singular_values;
-        let inverse_root = DMatrix::from_diagonal(&self.lambda.map(|value| 1.0 / value.sqrt()));
-        self.r = s_root * svd.v_t?.transpose() * &inverse_root;
-        self.r_inverse = inverse_root * svd.u?.transpose() * y_root;
-        self.w = &self.r * self.r.transpose();
+    /// With Y = LLᵀ, S = MMᵀ and LᵀM = UΛVᵀ, R is MVΛ^−½ and R⁻ᵀ is LUΛ^−½.
+    fn find_scaling(&mut self, point: Pair, [l, m, product]: &mut [Square; 3]) -> Option<()> {
+        for (root, v) in [(&mut *l, point.y), (&mut *m, point.s)] {
+            root.fill(self.order, self.entries(v));
+            root.cholesky()?;
+        }
+        product.set_product(l.view().transpose(), m.view());
+        product.orthogonalise(m);
+        for (j, lambda) in self.lambda.iter_mut().enumerate() {
+            *lambda = norm(product.column(j));
+            scale(product.column(j), 1.0 / (*lambda * lambda.sqrt()));
+            scale(m.column(j), 1.0 / lambda.sqrt());
+        }
+        self.r.fill(self.order, |i, j| m.at(i, j));
+        self.r_dual.set_product(l.view(), product.view());
+        self.w.set_product(m.view(), m.view().transpose());
         Some(())
     }
 }
 
 impl Family for Semidefinite {
     fn degree(&self) -> usize {
-        self.0.iter().map(|block| block.lambda.len()).sum()
+        self.blocks.iter().map(|block| block.order).sum()
     }
 
     fn centre(&self, y: &mut [f64], s: &mut [f64], mu: f64, ratio: f64) {
-        for block in &self.0 {
-            let z = block.unpack(y) - block.unpack(s) * ratio;
+        for block in &self.blocks {
+            let unpack = |v: &[f64]| DMatrix::from_fn(block.order, block.order, block.entries(v));
+            let pack = |matrix: DMatrix<f64>, v: &mut [f64]| block.pack(|i, j| matrix[(i, j)], v);
+            let z = unpack(y) - unpack(s) * ratio;
             let Some(mut eigen) = z.try_symmetric_eigen(f64::EPSILON, MAX_SWEEPS) else { continue };
             eigen.eigenvalues.apply(|z| *z = smooth(*z, mu, ratio).0);
-            block.pack(&eigen.recompose(), y);
+            pack(eigen.recompose(), y);
             eigen.eigenvalues.apply(|y| *y = mu / *y);
-            block.pack(&eigen.recompose(), s);
+            pack(eigen.recompose(), s);
         }
     }
 
     fn scale(&mut self, point: Pair, diagonal: &mut [f64], coupling: &mut Coupling) {
-        for block in &mut self.0 {
-            if block.find_scaling(point).is_none() {
-                block.w.fill(f64::NAN);
+        for block in &mut self.blocks {
+            if block.find_scaling(point, &mut self.room).is_none() {
+                block.w.fill(block.order, |_, _| f64::NAN);
             }
             let Block { rows, places, w, .. } = &*block;
             let weight = |(i, j)| if i == j { FRAC_1_SQRT_2 } else { 1.0 };
             let entry = |a: usize, b: usize| {
                 let ((i, j), (k, l)) = (places[a], places[b]);
-                weight((i, j)) * weight((k, l)) * (w[(i, k)] * w[(j, l)] + w[(i, l)] * w[(j, k)])
+                let products = w.at(i, k) * w.at(j, l) + w.at(i, l) * w.at(j, k);
+                weight((i, j)) * weight((k, l)) * products
             };
             write_block((rows.start, rows.len()), entry, diagonal, coupling);
         }
     }
 
-    fn multiply(&self, v: &[f64], out: &mut [f64]) {
-        for block in &self.0 {
-            block.pack(&(&block.w * block.unpack(v) * &block.w), out);
+    fn multiply(&mut self, v: &[f64], out: &mut [f64]) {
+        let [matrix, room, _] = &mut self.room;
+        for block in &self.blocks {
+            matrix.fill(block.order, block.entries(v));
+            matrix.transform(block.w.view(), room);
+            block.pack(|i, j| matrix.at(i, j), out);
         }
     }
 
     fn target(&mut self, point: Pair, predicted: Pair, mu: f64, out: &mut [f64]) {
-        for block in &self.0 {
-            let [y, s] = block.scaled(predicted);
-            let (product, lambda) = (y * s, &block.lambda);
-            let quotient = product.map_with_location(|i, j, value| {
-                let twice = value + product[(j, i)] - if i == j { 2.0 * mu } else { 0.0 };
-                twice / (lambda[i] + lambda[j])
+        for block @ Block { rows, lambda, .. } in &self.blocks {
+            block.scaled(predicted, &mut self.room);
+            let [y, s, product] = &mut self.room;
+            product.set_product(y.view(), s.view());
+            let (quotient, room) = (y, s);
+            quotient.fill(block.order, |i, j| {
+                let aim = if i == j { 2.0 * mu } else { 0.0 };
+                (product.at(i, j) + product.at(j, i) - aim) / (lambda[i] + lambda[j])
             });
-            block.pack(&(block.unpack(point.s) + &block.r * quotient * block.r.transpose()), out);
+            quotient.transform(block.r.view(), room);
+            block.pack(|i, j| quotient.at(i, j), out);
+            add_multiple(&mut out[rows.clone()], 1.0, &point.s[rows.clone()]);
         }
     }
 
     fn longest_step(&mut self, _: Pair, step: Pair, limit: f64) -> f64 {
         let mut fastest_fall = 1.0 / limit;
-        for block in &self.0 {
-            for change in block.scaled(step) {
-                let lambda = &block.lambda;
-                let relative =
-                    change.map_with_location(|i, j, v| v / (lambda[i] * lambda[j]).sqrt());
-                if !relative.sum().is_finite() {
-                    return 0.0;
-                }
-                fastest_fall = fastest_fall.max(-relative.symmetric_eigenvalues().min());
+        for block @ Block { lambda, .. } in &self.blocks {
+            block.scaled(step, &mut self.room);
+            let [y, s, relative] = &mut self.room;
+            for change in [y, s] {
+                relative.fill(block.order, |i, j| change.at(i, j) / (lambda[i] * lambda[j]).sqrt());
+                fastest_fall = relative.shift_to_definite(fastest_fall, change);
             }
         }
         1.0 / fastest_fall

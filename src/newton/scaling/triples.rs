@@ -115,7 +115,7 @@ impl Family for Triples {
         }
     }
 
-    fn multiply(&self, v: &[f64], out: &mut [f64]) {
+    fn multiply(&mut self, v: &[f64], out: &mut [f64]) {
         self.0.iter().for_each(|triple| triple.set(out, triple.h * triple.get(v)));
     }
 
