@@ -112,7 +112,8 @@ impl Prepared {
             match stage {
                 Stage::FreeRows(stage) => stage.reduce(&mut point),
                 Stage::BoxRows(stage) => stage.reduce(&mut point),
-                Stage::Presolve(_) | Stage::Chordal(_) => return None,
+                Stage::Presolve(_) => return None,
+                Stage::Chordal(stage) => stage.reduce(&mut point),
             }
         }
         self.scaling.reduce(&mut point);

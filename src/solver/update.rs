@@ -100,7 +100,7 @@ impl Solver {
             require_finite(field, v)?;
         }
         self.start = Start::From(Vectors { x: x.to_vec(), y: y.to_vec(), s });
-        (self.changed, self.reductions) = (true, Reductions::None);
+        (self.changed, self.reductions) = (true, self.reductions.min(Reductions::Chordal));
         Ok(())
     }
 

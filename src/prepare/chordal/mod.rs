@@ -8,6 +8,7 @@
 
 mod cliques;
 mod completion;
+mod sharing;
 #[cfg(test)]
 mod tests;
 
@@ -38,6 +39,8 @@ pub(crate) struct Decomposition {
     blocks: Vec<Block>,
     /// For each row of the decomposed problem, the original row that it is a part of.
     sources: Vec<u32>,
+    /// For each new variable, its row in the parent and its row in the child.
+    overlaps: Vec<(usize, usize)>,
     /// The shape of the original A.
     shape: (usize, usize),
 }
@@ -88,7 +91,28 @@ impl Decomposition {
         let p = Matrix::bucket((columns, columns), problem.p.entries());
         let mut c = problem.c.clone();
         c.resize(columns, 0.0);
-        Some((Problem { p, a, b, c, cones, ..*problem }, Self { blocks, sources, shape: (m, n) }))
+        let decomposition = Self { blocks, sources, overlaps, shape: (m, n) };
+        Some((Problem { p, a, b, c, cones, ..*problem }, decomposition))
+    }
+
+    /// Takes a point of the original problem to the decomposed one.
+    pub fn reduce(&self, Vectors { x, y, s }: &mut Vectors) {
+        let copies = |v: &[f64]| Vec::from_iter(self.sources.iter().map(|&row| v[row as usize]));
+        let mut parts = copies(s);
+        for Block { order, rows, cliques } in &self.blocks {
+            let first = self.sources.partition_point(|&row| (row as usize) < rows.start);
+            let end = self.sources.partition_point(|&row| (row as usize) < rows.end);
+            parts[first..end].fill(0.0);
+            sharing::share(*order, cliques, &mut s[rows.clone()], &mut parts[first..end]);
+        }
+        (*y, *s) = (copies(y), parts.clone());
+        // Each new variable carries what a clique and those below it hold of a shared entry.
+        let n = self.shape.1;
+        x.resize(n + self.overlaps.len(), 0.0);
+        for (x, &(parent, child)) in x[n..].iter_mut().zip(&self.overlaps).rev() {
+            *x = -parts[child];
+            parts[parent] += parts[child];
+        }
     }
 
     /// Takes a point or either kind of ray back to the original problem. An empty vector stays so.
@@ -125,7 +149,6 @@ impl Decomposition {
 #[derive(Default)]
 struct Layout {
     sources: Vec<u32>,
-    /// For each new variable, its row in the parent and its row in the child.
     overlaps: Vec<(usize, usize)>,
 }
 

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::vectors::{dot, largest, largest_of};
-use crate::{Method, Settings, Stopping, Verdict};
+use crate::{Method, Settings, Solver, Stopping, Verdict};
 
 const ORDER: usize = 48;
 
@@ -97,6 +97,42 @@ fn a_restored_solution_solves_the_original() {
         for objective in [dot(&sparse.c, &point.x), -dot(&sparse.b, &point.y)] {
             assert!((objective / whole.objective - 1.0).abs() <= 1e-3, "seed {seed}");
         }
+    }
+}
+
+#[test]
+fn a_solution_of_the_original_reduces_to_one_of_the_parts() {
+    for seed in 0..4 {
+        let original = problem(seed, 1.0, 30.0);
+        let (split, decomposition) = Decomposition::new(&original).unwrap();
+        let Verdict::Solved(found) = solve(&original, true) else { panic!("seed {seed}") };
+        let mut point = Vectors { x: found.x, y: found.y, s: found.s };
+        let before = residuals(&original, &point, 1.0);
+        decomposition.reduce(&mut point);
+        let after = residuals(&split, &point, 1.0);
+        assert!(after.0 <= before.0 + 1e-5 && after.1 <= before.1 + 1e-12, "{before:?} {after:?}");
+        assert!(split.cones.violation(&point.s) <= 1e-12);
+        assert!(split.cones.dual_violation(&point.y) <= 1e-12);
+    }
+}
+
+#[test]
+fn any_warm_start_keeps_the_cliques_and_reaches_the_optimum() {
+    let (original, mut rng) = (problem(0, 1.0, 30.0), Rng::with_seed(0));
+    let solve_from = |start: Option<[&[f64]; 3]>| {
+        let mut solver = Solver::new(original.clone(), &Settings::default()).unwrap();
+        start.into_iter().for_each(|[x, y, s]| solver.warm_start(x, y, s).unwrap());
+        solver.solve().unwrap()
+    };
+    let cold = solve_from(None);
+    let found = cold.solution().unwrap();
+    let noise = Vec::from_iter(found.s.iter().map(|_| rng.f64() - 0.5));
+    let [near, far] =
+        [[&found.y, &found.s], [&noise, &noise]].map(|[y, s]| solve_from(Some([&found.x, y, s])));
+    assert!(2 * near.statistics.iterations < cold.statistics.iterations);
+    assert!(far.statistics.iterations < 5 * cold.statistics.iterations);
+    for warm in [near, far] {
+        assert!((warm.solution().unwrap().objective / found.objective - 1.0).abs() < 1e-5);
     }
 }
 
