@@ -75,7 +75,8 @@ pub enum Error {
     },
     /// P has an eigenvalue below −1e-4 times its largest entry.
     #[error(
-        "the objective is not convex (or, if maximised, not concave): P has an eigenvalue below {bound:e}"
+        "the objective is not convex (or, if maximised, not concave): P has a negative eigenvalue, \
+         beyond the {bound:e} that is tolerated"
     )]
     #[non_exhaustive]
     NotConvex {

@@ -22,3 +22,7 @@ def test_the_cart_is_parked(capsys):
 
 def test_the_manual(run_manual):
     assert "these constraints cannot all hold" in run_manual("python.md")
+
+
+def test_the_example_of_a_cone(run_manual):
+    assert abs(float(run_manual("cones.md").strip("[]\n")) - 1) < 1e-5

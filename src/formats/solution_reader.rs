@@ -75,7 +75,7 @@ pub fn read_solution(path: impl AsRef<Path>) -> Result<SolutionFile, ReadError> 
 fn parse(text: &str) -> Result<SolutionFile, Fault> {
     if !text.trim_start().starts_with('{') {
         return Err(
-            malformed!("a solution file must be a JSON object, which starts with {{").into()
+            malformed!("a solution file must be a JSON object, which starts with {{; a .sol file cannot be read back").into()
         );
     }
     let document: Document = json::from_text(text)?;

@@ -200,6 +200,12 @@ impl Problem {
         self.clone().into_outcome(settings)
     }
 
+    /// Refuses an objective that is not convex, as a solve does, and returns the warnings about one
+    /// that is barely so. It may take a factorisation of P.
+    pub fn check_convexity(&self) -> Result<Vec<String>, Error> {
+        check_convexity(&self.p, &backend(&Settings { threads: Some(1), ..Settings::default() }))
+    }
+
     pub(crate) fn into_outcome(self, settings: &Settings) -> Result<Outcome, Error> {
         Solver::new_with(self, settings, |_| ControlFlow::Continue(()))?.solve()
     }

@@ -72,7 +72,7 @@ impl<'a> From<&'a Outcome> for Claim<'a> {
 impl Problem {
     /// Rechecks an [`Outcome`], a [`Verdict`] or a [`Claim`], by the tolerances and the stopping
     /// rule in `settings`. A wrong answer is a report that has not passed. The errors are a vector
-    /// of the wrong length, and settings out of range.
+    /// of the wrong length, settings out of range, and a solution to an objective that is not convex.
     ///
     /// ```
     /// # use andercone::{Settings, formats};
@@ -98,6 +98,8 @@ impl Problem {
                 by_column("the length of x", x)?;
                 by_row("the length of y", y)?;
                 by_row("the length of s", s)?;
+                // Without convexity, the conditions hold at saddle points too.
+                self.check_convexity()?;
                 point::optimality(self, [x, y, s], objective, settings)
             }
             Claim::Infeasible { y } => {

@@ -136,6 +136,32 @@ fn invalid_problems_are_refused_by_name() {
 }
 
 #[test]
+fn a_large_curvature_does_not_hide_a_negative_one() {
+    let problem = |p| Data::new([0.0, 0.0], &[], Cones::new()).with_p(p).problem();
+    for large in [1e5, 1e10, 1e20, 1e40] {
+        let root: f64 = f64::sqrt(large);
+        for (p, warnings) in [
+            ([[large, 0.0], [0.0, -1.0]], 1),
+            ([[large, 1.0], [1.0, 0.0]], 1),
+            ([[large, 1.01 * root], [1.01 * root, 1.0]], 1),
+            ([[large, root], [root, 1.0]], 0),
+            ([[large, 0.0], [0.0, 0.0]], 0),
+        ] {
+            assert_eq!(problem(p).check_convexity().unwrap().len(), warnings, "{p:?}");
+        }
+    }
+}
+
+#[test]
+fn a_saddle_point_is_not_verified() {
+    let problem = |p| Data::new([0.0, 0.0], &[], Cones::new()).with_p(p).problem();
+    let settings = capped(Method::Auto, 100);
+    let origin = prove(&problem([[1.0, 0.0], [0.0, 1.0]]), &settings, "solved").unwrap();
+    let checked = problem([[1.0, 0.0], [0.0, -1.0]]).verify(&origin, &settings);
+    assert!(checked.unwrap_err().to_string().contains("not convex"));
+}
+
+#[test]
 fn a_slightly_indefinite_objective_gets_a_warning() {
     for (corner, warnings) in [(1.0, 0), (1.0 - 2e-5, 1)] {
         let mut data = valid();

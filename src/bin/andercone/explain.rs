@@ -50,6 +50,9 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     settings.time_limit = arguments.time_limit;
     let explanation = file.problem.explain_with(&settings, solve::unless_interrupted);
     let explanation = explanation.map_err(|error| arguments.input.about(error))?;
+    if explanation == Explanation::Solvable {
+        arguments.input.check_convexity(&file.problem)?;
+    }
 
     // If either the file or the list cannot be written, the other still carries the result.
     let printed = terminal::print(&lines(&explanation, &file));

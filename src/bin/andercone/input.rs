@@ -4,10 +4,11 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use andercone::Problem;
 use andercone::formats::{self, Cause, Format, ProblemFile, ReadOptions};
 use clap::Args;
 
-use crate::Failure;
+use crate::{Failure, terminal};
 
 #[derive(Args)]
 pub struct Input {
@@ -38,6 +39,12 @@ impl Input {
             Cause::UnknownFormat => format!("{error}; name the format with --format"),
             _ => error.to_string(),
         })
+    }
+
+    /// Refuses an objective that is not convex, and warns of one that is barely so.
+    pub fn check_convexity(&self, problem: &Problem) -> Result<(), Failure> {
+        terminal::warn(&problem.check_convexity().map_err(|error| self.about(error))?);
+        Ok(())
     }
 
     /// `message`, after the name of the file.

@@ -42,6 +42,9 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         formats::read_solution(&arguments.solution).map_err(|error| error.to_string())?;
     let file = arguments.input.read()?;
     terminal::warn(&file.warnings);
+    if matches!(solution.claim(), Claim::Solved { .. }) {
+        arguments.input.check_convexity(&file.problem)?;
+    }
     let settings = arguments.settings(&solution);
     let report = file.problem.verify(solution.claim(), &settings).map_err(|error| {
         arguments.input.about(format!("{} does not fit it: {error}", arguments.solution.display()))
