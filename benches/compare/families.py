@@ -153,7 +153,7 @@ def linked_blocks(blocks: int, order: int) -> Problem:
 
     def part(sign: float) -> Vector:
         matrices = (vectors * np.maximum(sign * values, 0.0)[:, None]) @ vectors.swapaxes(1, 2)
-        return np.ravel(matrices[:, row, column] * scale) / np.sqrt(order)
+        return np.asarray(matrices[:, row, column] * scale / np.sqrt(order), np.float64).ravel()
 
     s, y, rows = part(1.0), part(-1.0), len(row)
     links: list[list[Any]] = [[None] * (blocks - 1) for _ in range(blocks)]
@@ -161,8 +161,9 @@ def linked_blocks(blocks: int, order: int) -> Problem:
         for block in (link, link + 1):
             links[block][link] = _scattered(random, rows, order, per_column=3)
     A = _blocks(*links)
-    x = random.normal(size=A.shape[1])
-    return Problem(-(A.T @ y), A, A @ x + s, {"s": [order] * blocks})
+    x = random.normal(size=(blocks - 1) * order)
+    c = np.asarray(A.T @ -y)
+    return Problem(c, A, np.asarray(A @ x + s), {"s": [order] * blocks})
 
 
 def _scattered(

@@ -36,7 +36,7 @@ def measure(cases: list[str], threads: int, eps: float, repeats: int) -> None:
         gains = np.divide(alone, shared)
         outcomes = [outcome for pair in pairs for _, outcome in pair]
         passed = all(andercone.verify(problem, outcome, eps=eps) for outcome in outcomes)
-        change = max(np.abs(outcome.x - outcomes[0].x).max() for outcome in outcomes)
+        change = np.ptp(np.array([outcome.x for outcome in outcomes]), axis=0).max()
         print(
             f"{name:22}{'passed' if passed else 'FAILED':>8}"
             f"{statistics.median(alone):10.4f}{statistics.median(shared):12.4f}"
