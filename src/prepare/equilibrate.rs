@@ -66,11 +66,15 @@ impl Scaling {
         scaling
     }
 
-    /// Scales new data for the same problem. Returns false if these factors do not suit them.
-    pub fn apply_again(&self, problem: &mut Problem) -> bool {
+    /// Scales a new A and P for the same problem.
+    pub fn apply_to_matrices(&self, problem: &mut Problem) {
         scale_matrix(&mut problem.a, &self.rows, &self.columns);
         scale_matrix(&mut problem.p, &self.columns, &self.columns);
         scale(&mut problem.p.values, self.dual / self.primal);
+    }
+
+    /// Then scales its b and c. Returns false if these factors do not suit the new data.
+    pub fn apply_to_vectors(&self, problem: &mut Problem) -> bool {
         update(&mut problem.b, &self.rows, |b, d| b * d * self.primal);
         update(&mut problem.c, &self.columns, |c, e| c * e * self.dual);
         let objective =

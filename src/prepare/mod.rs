@@ -56,7 +56,8 @@ pub(crate) enum Reductions {
     All,
 }
 
-/// How much of the prepared problem new data have changed.
+/// How much of a problem new data have changed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Change {
     Vectors,
     Matrices,
@@ -81,16 +82,24 @@ impl Prepared {
     }
 
     /// Takes new data for the same problem, if the present patterns and scaling can hold them.
-    pub fn refresh(&mut self, original: &Problem, reductions: Reductions) -> Change {
+    /// `given` is what has been replaced in the original.
+    pub fn refresh(&mut self, original: &Problem, reductions: Reductions, given: Change) -> Change {
         if self.presolved().is_some() {
             return Change::All;
         }
-        let (mut new, stages, _) = transform(original, reductions);
         let old = &mut self.problem;
-        if new.cones != old.cones
-            || new.c.len() != old.c.len()
-            || !self.scaling.apply_again(&mut new)
-        {
+        let needs_no_stage = self.stages.is_empty() && original.b.iter().all(|b| b.is_finite());
+        if given == Change::Vectors && needs_no_stage {
+            old.b.copy_from_slice(&original.b);
+            old.c.copy_from_slice(&original.c);
+            return if self.scaling.apply_to_vectors(old) { Change::Vectors } else { Change::All };
+        }
+        let (mut new, stages, _) = transform(original, reductions);
+        if new.cones != old.cones || new.c.len() != old.c.len() {
+            return Change::All;
+        }
+        self.scaling.apply_to_matrices(&mut new);
+        if !self.scaling.apply_to_vectors(&mut new) {
             return Change::All;
         }
         let (Some(p), Some(a)) = (old.p.fit(&new.p), old.a.fit(&new.a)) else { return Change::All };

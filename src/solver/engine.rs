@@ -28,9 +28,9 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    /// Sets a problem up, and keeps what it can of an `earlier` engine for other data.
+    /// Sets a problem up, and keeps what it can of an `earlier` engine whose data have changed.
     pub fn set_up(
-        earlier: Option<Self>,
+        earlier: Option<(Self, Change)>,
         problem: &Arc<Problem>,
         settings: &Settings,
         reductions: Reductions,
@@ -39,7 +39,7 @@ impl Engine {
         let size = problem.a.values.len() + problem.p.values.len() + problem.b.len();
         let (problem, settings) = (Arc::clone(problem), settings.clone());
         stoppable(size, &mut || budget.poll(), move || match earlier {
-            Some(engine) => engine.refresh(&problem, &settings, reductions),
+            Some((engine, change)) => engine.refresh(&problem, &settings, reductions, change),
             None => Self::new(&problem, &settings, reductions),
         })
     }
@@ -56,8 +56,9 @@ impl Engine {
         problem: &Problem,
         settings: &Settings,
         reductions: Reductions,
+        change: Change,
     ) -> Result<Self, Error> {
-        match self.prepared.refresh(problem, reductions) {
+        match self.prepared.refresh(problem, reductions, change) {
             Change::Vectors => {}
             Change::Matrices => self.splitting.reload(&self.prepared.problem),
             Change::All => {

@@ -20,7 +20,7 @@ use update::Start;
 
 use crate::kkt::ldl::Backend;
 use crate::matrix::Matrix;
-use crate::prepare::{Reductions, check_convexity, check_convexity_with};
+use crate::prepare::{Change, Reductions, check_convexity, check_convexity_with};
 use crate::verdict::{Judge, Vectors};
 use crate::{
     Error, Infeasibility, Outcome, Point, Problem, Progress, Reason, Settings, Unboundedness,
@@ -52,8 +52,8 @@ pub struct Solver {
     /// Set-up time that the next solve accounts for.
     seconds: f64,
     engine: Option<Engine>,
-    /// Whether the data have changed since the engine last saw them.
-    changed: bool,
+    /// What has been replaced since the engine last saw the data.
+    changed: Option<Change>,
     start: Start,
     reductions: Reductions,
 }
@@ -89,7 +89,7 @@ impl Solver {
             warnings: None,
             seconds: 0.0,
             engine: None,
-            changed: false,
+            changed: None,
             start: Start::Last,
             reductions: if settings.presolve { Reductions::All } else { Reductions::None },
         })
@@ -142,12 +142,14 @@ impl Solver {
             let y = (0..problem.b.len()).map(|i| f64::from(i == row)).collect();
             return Ok(Verdict::Infeasible(Infeasibility { y, residual: 0.0 }));
         }
-        let engine = match (self.engine.take(), std::mem::take(&mut self.changed)) {
-            (Some(engine), false) => engine,
-            (earlier, _) => match Engine::set_up(earlier, problem, settings, *reductions, budget) {
-                ControlFlow::Continue(engine) => engine?,
-                ControlFlow::Break(reason) => return Ok(unstarted(reason, problem)),
-            },
+        let engine = match (self.engine.take(), self.changed.take()) {
+            (Some(engine), None) => engine,
+            (earlier, change) => {
+                match Engine::set_up(earlier.zip(change), problem, settings, *reductions, budget) {
+                    ControlFlow::Continue(engine) => engine?,
+                    ControlFlow::Break(reason) => return Ok(unstarted(reason, problem)),
+                }
+            }
         };
         let engine = self.engine.insert(engine);
         engine.start(std::mem::take(&mut self.start));

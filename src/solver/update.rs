@@ -8,7 +8,7 @@ use sprs::{CsMatViewI, SpIndex};
 use super::{Solver, backend};
 use crate::limits::{MAX_ENTRIES, require_at_most};
 use crate::matrix::Matrix;
-use crate::prepare::{Reductions, check_convexity};
+use crate::prepare::{Change, Reductions, check_convexity};
 use crate::problem::{require_finite, require_finite_entries, require_size, require_valid_b};
 use crate::verdict::Vectors;
 use crate::{Error, Problem};
@@ -39,7 +39,7 @@ impl Solver {
     pub fn update_b(&mut self, b: &[f64]) -> Result<(), Error> {
         require_size("the length of b", b.len(), self.problem.b.len(), "the number of rows of A")?;
         require_valid_b(b, &self.problem.cones)?;
-        self.change().b.copy_from_slice(b);
+        self.change(Change::Vectors).b.copy_from_slice(b);
         Ok(())
     }
 
@@ -52,7 +52,7 @@ impl Solver {
             "the number of columns of A",
         )?;
         require_finite("c", c)?;
-        self.change().c.copy_from_slice(c);
+        self.change(Change::Vectors).c.copy_from_slice(c);
         Ok(())
     }
 
@@ -71,7 +71,7 @@ impl Solver {
         require_at_most("the number of entries of A", a.nnz(), MAX_ENTRIES)?;
         let a = Matrix::from_sprs(a);
         require_finite_entries("A", &a)?;
-        self.change().a = a;
+        self.change(Change::Matrices).a = a;
         Ok(())
     }
 
@@ -83,7 +83,7 @@ impl Solver {
         let start = Instant::now();
         let p = self.problem.checked_p(p)?;
         self.warnings = Some(check_convexity(&p, &backend(&self.settings))?);
-        self.change().p = p;
+        self.change(Change::Matrices).p = p;
         self.seconds += start.elapsed().as_secs_f64();
         Ok(())
     }
@@ -100,7 +100,7 @@ impl Solver {
             require_finite(field, v)?;
         }
         self.start = Start::From(Vectors { x: x.to_vec(), y: y.to_vec(), s });
-        (self.changed, self.reductions) = (true, self.reductions.min(Reductions::Chordal));
+        self.note(Change::Vectors);
         Ok(())
     }
 
@@ -109,9 +109,14 @@ impl Solver {
         self.start = Start::Cold;
     }
 
-    fn change(&mut self) -> &mut Problem {
-        (self.changed, self.reductions) = (true, self.reductions.min(Reductions::Chordal));
+    fn change(&mut self, change: Change) -> &mut Problem {
+        self.note(change);
         Arc::make_mut(&mut self.problem)
+    }
+
+    fn note(&mut self, change: Change) {
+        self.changed = self.changed.max(Some(change));
+        self.reductions = self.reductions.min(Reductions::Chordal);
     }
 }
 

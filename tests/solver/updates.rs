@@ -100,6 +100,27 @@ fn only_new_matrices_need_a_factorisation() {
 }
 
 #[test]
+fn new_vectors_alone_are_followed_at_any_scale_and_to_infinity() {
+    for (family, way) in Family::ALL.into_iter().zip(WAYS.into_iter().cycle()) {
+        let (settings, mut data) = (capped_way(way, 50_000), sturdy(family));
+        let mut solver = Solver::new(data.problem(), &settings).unwrap();
+        solver.solve().unwrap();
+        let row = data.cones.linear_rows() - 1;
+        let side = data.b[row] + 1.0;
+        for (factor, side) in
+            [(1.1, side), (1.0, f64::INFINITY), (1.0, 1.1 * side), (1e5, 1.1 * side)]
+        {
+            data.b[row] = side;
+            data.b.iter_mut().chain(&mut data.c).for_each(|value| *value *= factor);
+            solver.update_b(&data.b).unwrap();
+            solver.update_c(&data.c).unwrap();
+            let report = data.problem().verify(&solver.solve().unwrap(), &settings).unwrap();
+            assert!(report.passed(), "{family:?}, {factor}, {side}: {report}");
+        }
+    }
+}
+
+#[test]
 fn a_refused_update_changes_nothing() {
     let (settings, problem) = (Settings::default(), sturdy(Family::Linear).problem());
     let (n, m) = (problem.c().len(), problem.b().len());
