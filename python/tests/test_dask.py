@@ -1,5 +1,6 @@
 import os
 import runpy
+import time
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from pytest import approx
 from scipy import optimize, sparse
 
 from andercone import Problem
-from andercone.dask import Block, solve_consensus, solve_many
+from andercone.dask import Block, _many, solve_consensus, solve_many
 
 EXAMPLE = str(Path(__file__).parents[1] / "examples/two_stage_plan.py")
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
@@ -53,6 +54,25 @@ def test_each_update_is_of_the_original_problem(client):
         new_b, new_c, too_long, same, unknown = outcomes[first : first + 5]
         assert [new_b.objective, new_c.objective, same.objective] == approx([2, 3, 1], abs=1e-4)
         assert (type(too_long), type(unknown)) == (ValueError, TypeError)
+
+
+def test_large_batches_wait_on_the_client_until_the_workers_need_them(client, monkeypatch):
+    futures, unfinished, submit = [], [], client.submit
+
+    def counted(*arguments, **options):
+        futures.append(submit(*arguments, **options))
+        unfinished.append(sum(not future.done() for future in futures))
+        return futures[-1]
+
+    def slowly(floor):
+        time.sleep(0.02)
+        return Problem([1.0], [[-1.0]], [-floor], {"l": 1})
+
+    monkeypatch.setattr(_many, "_BYTES_AHEAD", 1)
+    monkeypatch.setattr(client, "submit", counted)
+    outcomes = solve_many([partial(slowly, floor) for floor in range(50)], client=client)
+    assert [outcome.objective for outcome in outcomes] == approx(list(range(50)), abs=1e-3)
+    assert max(unfinished) <= 2 * _many._BATCHES_AHEAD_PER_THREAD < len(futures)
 
 
 def test_a_local_cluster_is_the_default(monkeypatch):

@@ -1,11 +1,16 @@
 """Independent problems, or many updates of one."""
 
+import pickle
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, TypeAlias, Unpack
 
+import cloudpickle
 import distributed
+import numpy as np
+from numpy.typing import NDArray
 
 from andercone._outcome import Outcome
 from andercone._printing import Printer
@@ -18,8 +23,11 @@ Result: TypeAlias = Outcome | Exception
 Source: TypeAlias = Problem | Callable[[], Problem]
 
 # More batches even out the load, and fewer cost less to schedule and to set up.
-_BATCHES_PER_THREAD = 16
+_BATCHES_PER_THREAD = 32
 _UPDATE_BATCHES_PER_THREAD = 4
+# The scheduler holds whatever is sent ahead. Batches wait here once both of these are reached.
+_BATCHES_AHEAD_PER_THREAD = 3
+_BYTES_AHEAD = 32 << 20
 _FIELDS = frozenset("bcAP")
 
 
@@ -64,23 +72,30 @@ def _gather(
 ) -> list[Result]:
     start, printer = time.perf_counter(), Printer()
     results: dict[int, Result] = {}
+    waiting = deque(batches)
     running: dict[distributed.Future, range] = {}
+    sizes: dict[range, int] = {}
     # A dying worker takes all its tasks with it, so each is tried again with nothing beside it.
     suspects: list[range] = []
     is_alone = False
     finished = distributed.as_completed(loop=client.loop)
 
     def submit(batch: range) -> None:
-        # Inside a partial the items are safe from Dask, which would search them for tasks.
-        future = client.submit(partial(task, items[batch.start : batch.stop]), pure=False)
-        running[future] = batch
+        work = _packed(partial(task, items[batch.start : batch.stop]))
+        future = client.submit(_run_packed, work, pure=False)
+        running[future], sizes[batch] = batch, work.nbytes
         finished.add(future)
 
+    def send_ahead() -> None:
+        enough = _BATCHES_AHEAD_PER_THREAD * len(seats(client))
+        while waiting and (len(running) < enough or sum(sizes.values()) < _BYTES_AHEAD):
+            submit(waiting.popleft())
+
     try:
-        for batch in batches:
-            submit(batch)
+        send_ahead()
         for future in finished:
             batch = running.pop(future)
+            del sizes[batch]
             try:
                 results.update(zip(batch, future.result(), strict=True))
             except distributed.KilledWorker as error:
@@ -88,6 +103,8 @@ def _gather(
                     results[batch.start] = error
                 else:
                     suspects += [batch[half.start : half.stop] for half in split(len(batch), 2)]
+            if waiting:
+                send_ahead()
             if suspects and not running:
                 is_alone = True
                 submit(suspects.pop())
@@ -99,6 +116,16 @@ def _gather(
         failures = sum(isinstance(result, Exception) for result in results.values())
         print(f"{len(items)} done in {time.perf_counter() - start:.3g} s; {failures} raised errors")
     return [results[index] for index in range(len(items))]
+
+
+def _packed(task: Callable[[], list[Result]]) -> NDArray[np.uint8]:
+    """Dask passes an array on as it is. Anything else it would search, rebuild and copy."""
+    return np.frombuffer(cloudpickle.dumps(task), np.uint8)
+
+
+def _run_packed(work: NDArray[np.uint8]) -> list[Result]:
+    task: Callable[[], list[Result]] = pickle.loads(work.data)
+    return task()
 
 
 def _solve_each(settings: Settings, sources: list[Source]) -> list[Result]:
