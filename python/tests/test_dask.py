@@ -66,7 +66,7 @@ def test_large_batches_wait_on_the_client_until_the_workers_need_them(client, mo
 
     def slowly(floor):
         time.sleep(0.02)
-        return Problem([1.0], [[-1.0]], [-floor], {"l": 1})
+        return at_least(floor)
 
     monkeypatch.setattr(_many, "_BYTES_AHEAD", 1)
     monkeypatch.setattr(client, "submit", counted)

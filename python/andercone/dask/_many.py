@@ -73,8 +73,7 @@ def _gather(
     start, printer = time.perf_counter(), Printer()
     results: dict[int, Result] = {}
     waiting = deque(batches)
-    running: dict[distributed.Future, range] = {}
-    sizes: dict[range, int] = {}
+    running: dict[distributed.Future, tuple[range, int]] = {}
     # A dying worker takes all its tasks with it, so each is tried again with nothing beside it.
     suspects: list[range] = []
     is_alone = False
@@ -83,19 +82,21 @@ def _gather(
     def submit(batch: range) -> None:
         work = _packed(partial(task, items[batch.start : batch.stop]))
         future = client.submit(_run_packed, work, pure=False)
-        running[future], sizes[batch] = batch, work.nbytes
+        running[future] = batch, work.nbytes
         finished.add(future)
+
+    def bytes_ahead() -> int:
+        return sum(size for _, size in running.values())
 
     def send_ahead() -> None:
         enough = _BATCHES_AHEAD_PER_THREAD * len(seats(client))
-        while waiting and (len(running) < enough or sum(sizes.values()) < _BYTES_AHEAD):
+        while waiting and (len(running) < enough or bytes_ahead() < _BYTES_AHEAD):
             submit(waiting.popleft())
 
     try:
         send_ahead()
         for future in finished:
-            batch = running.pop(future)
-            del sizes[batch]
+            batch, _ = running.pop(future)
             try:
                 results.update(zip(batch, future.result(), strict=True))
             except distributed.KilledWorker as error:
