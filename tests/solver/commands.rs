@@ -92,8 +92,9 @@ fn explain_lists_the_conflict_and_writes_it_in_any_format() {
 #[test]
 fn explain_keeps_a_quadratic_row_as_it_was_written_and_escapes_names() {
     let desk = Desk::new();
-    let rows = " other: z + x <= 9\n disc: [ x^2 + y\u{1b}^2 ] <= 1\n";
-    desk.write("in.lp", &format!("Minimize\n z\nSubject To\n{rows}Bounds\n y\u{1b} >= 2\nEnd\n"));
+    let rows = " other: z + x <= 9\n disc: [ x^2 + y%1B^2 ] <= 1\n";
+    let problem = format!("Minimize\n z\nSubject To\n{rows}Bounds\n y%1B >= 2\nEnd\n");
+    desk.write("in.lp", &format!("\\ Names are percent-encoded.\n{problem}"));
     let listed = ["1 constraint and 1 bound", "  disc\n", "  y\\u{1b} >= 2\n"];
     desk.expect("explain in.lp -o out.mps", 0, &listed);
     assert!(desk.read("out.mps").unwrap().contains("QCMATRIX"));

@@ -21,6 +21,8 @@ pub(super) enum Token<'a> {
     Number(f64),
     /// Digits that make no number, as in `1.2.3` or `1,5`.
     BadNumber,
+    /// A name with an invisible character, which would make a second variable that looks the same.
+    BadName,
     /// 1 or −1.
     Sign(f64),
     Relation(Relation),
@@ -133,6 +135,7 @@ impl<'a> Tokens<'a> {
             Token::EndOfFile => malformed!("the file ends here without End: it may be cut short"),
             Token::Arrow => Cause::Unsupported("an indicator constraint".into()),
             Token::BadNumber => malformed!("{found} is not a number"),
+            Token::BadName => malformed!("the name {found} holds an invisible character"),
             _ => malformed!("expected {expected}, but found {found}"),
         };
         cause.at(self.line)
@@ -181,8 +184,14 @@ fn scan_name(text: &str) -> (Token<'_>, usize) {
     };
     let (name, rest) = text.split_at(text.find(ends_name).unwrap_or(text.len()));
     match rest.trim_start_matches([' ', '\t']).strip_prefix(':') {
+        _ if name.contains(is_invisible) => (Token::BadName, name.len()),
         Some(after) => (Token::Label(name), text.len() - after.len()),
         None if is_among(name, &INFINITY) => (Token::Number(f64::INFINITY), name.len()),
         None => (Token::Name(name), name.len()),
     }
+}
+
+/// The joiners are left out, since some scripts spell with them.
+fn is_invisible(c: char) -> bool {
+    c.is_ascii_control() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
