@@ -9,6 +9,7 @@
 mod error;
 pub mod explain;
 pub mod formats;
+mod geometry;
 mod groups;
 mod kkt;
 mod limits;
@@ -18,6 +19,7 @@ mod newton;
 mod outcome;
 mod prepare;
 mod problem;
+mod refine;
 mod settings;
 mod solver;
 mod splitting;
@@ -30,11 +32,11 @@ pub use cones::Cones;
 pub use error::Error;
 pub use model::Model;
 pub use outcome::{
-    Infeasibility, Outcome, Point, Progress, Reason, Residuals, Size, Statistics, Unboundedness,
-    Verdict,
+    Diagnosis, Infeasibility, Outcome, Point, Progress, Reason, Residuals, Size, Statistics,
+    Unboundedness, Verdict,
 };
 pub use problem::{Problem, Sense};
-pub use settings::{Accelerator, LinearSolver, Method, Metric, Settings, Stopping};
+pub use settings::{Accelerator, LinearSolver, Method, Metric, NoiseRows, Settings, Stopping};
 pub use solver::Solver;
 pub use sprs;
 

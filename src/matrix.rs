@@ -111,6 +111,29 @@ impl Matrix {
         Some(values)
     }
 
+    /// Each row that is listed goes into two rows with these weights, and not into its own. A later
+    /// listing replaces an earlier one.
+    pub fn combine_rows(&mut self, listed: impl Iterator<Item = (usize, [(usize, f64); 2])>) {
+        let mut listed = listed.peekable();
+        if listed.peek().is_none() {
+            return;
+        }
+        let mut shares: Vec<_> = (0..self.rows).map(|row| [(row, 1.0), (row, 0.0)]).collect();
+        listed.for_each(|(row, targets)| shares[row] = targets);
+        let (mut combined, mut entries) = (Self::zero(self.rows, 0), Vec::new());
+        for column in 0..self.columns() {
+            for (row, value) in self.column(column) {
+                let targets = shares[row].iter().filter(|(_, weight)| *weight != 0.0);
+                entries.extend(targets.map(|&(target, weight)| (target, weight * value)));
+            }
+            entries.sort_unstable_by_key(|&(row, _)| row);
+            entries.drain(..).for_each(|(row, value)| combined.push(row, value));
+            combined.end_column();
+        }
+        combined.merge_repeats();
+        *self = combined;
+    }
+
     pub fn transpose(&self) -> Self {
         let mirrored = self.entries().map(|(row, column, value)| (column, row, value));
         Self::bucket((self.columns(), self.rows), mirrored)

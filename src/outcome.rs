@@ -1,5 +1,8 @@
 //! What a solve returns, and what it reports on the way.
 
+use std::fmt;
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 /// The end of a solve.
@@ -41,10 +44,22 @@ pub enum Verdict {
         reason: Reason,
         /// The point that came nearest to passing the stopping rule. It is not a solution.
         best: Point,
+        /// For a solve that stalled, how far it got and why.
+        #[serde(default)]
+        diagnosis: Option<Diagnosis>,
     },
 }
 
 impl Verdict {
+    pub(crate) fn undecided(reason: Reason, best: Point) -> Self {
+        Self::Undecided { reason, best, diagnosis: None }
+    }
+
+    /// For a solve that stalled, how far it got and why.
+    pub fn diagnosis(&self) -> Option<&Diagnosis> {
+        if let Self::Undecided { diagnosis, .. } = self { diagnosis.as_ref() } else { None }
+    }
+
     /// The `status` of a solution file, such as `solved` or `time_limit`.
     pub fn status(&self) -> &'static str {
         match self {
@@ -69,8 +84,61 @@ pub enum Reason {
     IterationLimit,
     /// The progress callback asked to stop.
     Interrupted,
-    /// Rounding errors allow no further progress.
+    /// The errors have stopped falling.
     Stalled,
+}
+
+/// How far a solve got before it stalled. It prints as a sentence.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// About the least tolerance at which the best point would pass the stopping rule. It is
+    /// `f64::MAX` if the problem may have no solution.
+    pub accuracy: f64,
+    /// The row, cone or variable that is furthest from passing.
+    pub place: Place,
+    /// The likely cause, in words. It is a guess, and its wording may change.
+    pub cause: String,
+}
+
+impl fmt::Display for Diagnosis {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.accuracy < 1.0 {
+            true => write!(f, "The best point has accuracy {:.0e}", self.accuracy)?,
+            false => write!(f, "The best point is far from a solution")?,
+        }
+        if self.place != Place::Whole {
+            write!(f, ", and is worst in {}", self.place)?;
+        }
+        write!(f, ". Likely cause: {}.", self.cause)
+    }
+}
+
+/// A part of the standard form. Indices start at zero.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Place {
+    /// The problem as a whole.
+    Whole,
+    /// A row of A.
+    Row(usize),
+    /// The rows of a nonlinear cone.
+    Cone(Range<usize>),
+    /// A variable.
+    Column(usize),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Whole => write!(f, "the whole problem"),
+            Self::Row(row) => write!(f, "row {row}"),
+            Self::Cone(rows) => {
+                write!(f, "the cone on rows {} to {}", rows.start, rows.end.saturating_sub(1))
+            }
+            Self::Column(column) => write!(f, "x[{column}]"),
+        }
+    }
 }
 
 /// A primal-dual point, with s ∈ K and y ∈ K*.

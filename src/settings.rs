@@ -77,6 +77,22 @@ pub enum LinearSolver {
     Cg,
 }
 
+/// What becomes of a linear row that holds only rounding error, such as 0 ≤ −1e-17.
+///
+/// All its numbers are below 1e-10, each coefficient is below 1e-14 of the largest in its column,
+/// and its b is below 1e-14 of the largest finite b.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum NoiseRows {
+    /// Take it as 0 = 0, and warn.
+    #[default]
+    Ignore,
+    /// Enforce it like any other.
+    Keep,
+}
+
 /// Tolerances, limits and the choice of algorithm. Start from the default, and assign to fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -110,6 +126,8 @@ pub struct Settings {
     pub presolve: bool,
     /// At least 1. Default: all. The result does not depend on it beyond rounding.
     pub threads: Option<usize>,
+    /// Default: ignore.
+    pub noise_rows: NoiseRows,
 }
 
 impl Default for Settings {
@@ -128,6 +146,7 @@ impl Default for Settings {
             linear_solver: LinearSolver::default(),
             presolve: true,
             threads: None,
+            noise_rows: NoiseRows::default(),
         }
     }
 }

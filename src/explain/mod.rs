@@ -12,9 +12,10 @@ mod vertex;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use crate::prepare::noise_rows;
 use crate::vectors::largest;
 use crate::verify::Place;
-use crate::{Error, Problem, Reason, Settings, Solver, Stopping, Verdict};
+use crate::{Error, NoiseRows, Problem, Reason, Settings, Solver, Stopping, Verdict};
 
 /// A variable that moves by less than this share of the fastest does not count as running away.
 const NEGLIGIBLE_SPEED: f64 = 1e-5;
@@ -96,11 +97,18 @@ impl Problem {
         mut watch: impl FnMut() -> ControlFlow<()>,
     ) -> Result<Explanation, Error> {
         settings.validate()?;
-        let settings = Settings { stopping: Stopping::Strict, ..settings.clone() };
+        // What is rounding error depends on the whole problem, and must not on a part of it.
+        let noise = noise_rows::find(self, settings);
+        let problem = &noise_rows::without(self, &noise);
+        let settings = Settings {
+            stopping: Stopping::Strict,
+            noise_rows: NoiseRows::Keep,
+            ..settings.clone()
+        };
         let mut search = Search { settings, start: Instant::now(), watch: &mut watch };
-        Ok(match search.solve(self.clone(), usize::MAX)? {
+        Ok(match search.solve(problem.clone(), usize::MAX)? {
             Verdict::Infeasible(proof) => {
-                Explanation::Conflict(filter::reduce(self, proof.y, &mut search)?)
+                Explanation::Conflict(filter::reduce(problem, proof.y, &mut search)?)
             }
             Verdict::Unbounded(ray) => Explanation::Runaway(runaways(&ray.x)),
             Verdict::Solved(_) => Explanation::Solvable,

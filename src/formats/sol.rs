@@ -32,7 +32,7 @@ pub fn write_sol<'a>(
         Verdict::Solved(point) => ("Optimal", Some((point, "Feasible"))),
         Verdict::Infeasible(_) => ("Infeasible", None),
         Verdict::Unbounded(_) => ("Unbounded", None),
-        Verdict::Undecided { reason, best } => (stop(*reason), Some((best, "Infeasible"))),
+        Verdict::Undecided { reason, best, .. } => (stop(*reason), Some((best, "Infeasible"))),
     };
     let mut lists = match (point, contents.into().0) {
         (Some((point, _)), Form::Model(model)) => of_model(model.checked_parts()?, point)?,

@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use super::json::write_document;
 use super::number::{Number, Numbers};
 use crate::model::Names;
-use crate::{Error, Outcome, Residuals, Settings, Stopping, Verdict};
+use crate::{Error, NoiseRows, Outcome, Residuals, Settings, Stopping, Verdict};
 
 const VERSION: u64 = 1;
 
@@ -26,6 +26,11 @@ struct Document<'a> {
     eps_rel: f64,
     eps_infeas: f64,
     stopping: Stopping,
+    noise_rows: NoiseRows,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accuracy: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    diagnosis: Option<String>,
     warnings: &'a [String],
     #[serde(flatten)]
     answer: Answer<'a>,
@@ -132,6 +137,9 @@ pub fn write_solution(
         eps_rel: settings.eps_rel,
         eps_infeas: settings.eps_infeas,
         stopping: settings.stopping,
+        noise_rows: settings.noise_rows,
+        accuracy: verdict.diagnosis().map(|diagnosis| diagnosis.accuracy),
+        diagnosis: verdict.diagnosis().map(ToString::to_string),
         warnings,
         answer: Answer::of(verdict, names).map_err(io::Error::other)?,
     };

@@ -8,7 +8,7 @@ use super::error::{Fault, malformed, quoted};
 use super::number::{Number, Numbers, Whole};
 use super::{Cause, ReadError, json, source, text};
 use crate::verify::Claim;
-use crate::{Settings, Stopping};
+use crate::{NoiseRows, Settings, Stopping};
 
 const VERSION: usize = 1;
 /// The statuses that come with a point: the verdict, then those that are none.
@@ -30,6 +30,7 @@ struct Document {
     eps_rel: Option<f64>,
     eps_infeas: Option<f64>,
     stopping: Option<Stopping>,
+    noise_rows: Option<NoiseRows>,
 }
 
 /// What a solution file holds. A vector that its status lacks is empty.
@@ -107,6 +108,7 @@ fn parse(text: &str) -> Result<SolutionFile, Fault> {
         eps_rel: document.eps_rel.unwrap_or(default.eps_rel),
         eps_infeas: document.eps_infeas.unwrap_or(default.eps_infeas),
         stopping: document.stopping.unwrap_or(default.stopping),
+        noise_rows: document.noise_rows.unwrap_or(default.noise_rows),
         ..default
     };
     settings.validate()?;

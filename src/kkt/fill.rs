@@ -13,7 +13,7 @@ const FOR_EACH_ENTRY: f64 = 2e4;
 const LARGE: usize = 500_000;
 
 /// An ordering, unless its factor is so dear that conjugate gradients are the better choice.
-pub(super) fn affordable_ordering(edges: &Matrix) -> Result<Option<Ordering>, Error> {
+pub(crate) fn affordable_ordering(edges: &Matrix) -> Result<Option<Ordering>, Error> {
     let most_work = CHEAP.max(FOR_EACH_ENTRY * edges.values.len() as f64);
     // A share of the unknowns keeps that share of each dense block's side, or less.
     let affordable = |ordering: &Ordering, share: f64| {

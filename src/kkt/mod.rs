@@ -3,6 +3,7 @@
 mod assembly;
 mod conjugate_gradients;
 mod fill;
+pub(crate) mod krylov;
 pub(crate) mod ldl;
 mod slots;
 mod tiles;
@@ -12,6 +13,7 @@ use std::ops::ControlFlow;
 pub(crate) use assembly::{Assembly, Coupling};
 use conjugate_gradients::ConjugateGradients;
 use crew::{Crew, parts};
+pub(crate) use fill::affordable_ordering;
 use ldl::{Backend, Interrupt, Ldl, Ordering, Work};
 use slots::Slots;
 
@@ -54,7 +56,7 @@ impl System {
     pub fn new(assembly: Assembly, backend: &Backend) -> Result<Self, Error> {
         let (n, m, edges) = (assembly.variables, assembly.unknowns.len(), &assembly.edges);
         let ordering = match backend.solver {
-            LinearSolver::Auto => fill::affordable_ordering(edges)?,
+            LinearSolver::Auto => affordable_ordering(edges)?,
             LinearSolver::Cg => None,
             LinearSolver::Ldl | LinearSolver::Supernodal => Some(Ordering::new(edges)?),
         };

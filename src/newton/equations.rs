@@ -10,73 +10,104 @@
 //!
 //! where G = sᵀy + τκ, and ⟨r, d⟩ is r_xᵀd_x − r_yᵀd_y. The second line is the embedding's last
 //! row with b and c eliminated. Every term of it vanishes with G, so nothing cancels.
+//!
+//! Near a solution H is so ill-conditioned that the rounding of d_y alone would ruin H·d_y. So that
+//! product is an unknown of its own, and each correction adds to it.
 
 use std::ops::ControlFlow;
 
 use super::point::Point;
 use super::scaling::{self, Family};
+use crate::kkt::krylov::{Direction, Krylov};
 use crate::kkt::ldl::{Interrupt, Ldl};
 use crate::kkt::{Accuracy, Coupling, System};
-use crate::vectors::{add_multiple, assign, dot, largest, norm, update, vectorised};
+use crate::vectors::{add_multiple, assign, dot, largest, norm, scale, update, vectorised};
 use crate::{Problem, Reason};
 
 /// What is added to the diagonal at first, and the least that may be.
 const REGULARISATION: f64 = 1e-8;
 const LEAST_REGULARISATION: f64 = 1e-13;
-const REFINEMENTS: usize = 6;
+/// The most directions that refine the steps from one factorisation.
+const DIRECTIONS: usize = 30;
+/// If more are needed, the regularisation is too strong.
+const FEW_DIRECTIONS: usize = 3;
 /// A step is refined until its error is this share of the residual.
 const SMALL_ERROR: f64 = 0.01;
 
 pub(super) struct Equations<'a> {
+    linear: Linearised<'a>,
+    krylov: Krylov,
+    regularisation: f64,
+    target: Vec<f64>,
+    /// d, H·d_y and t.
+    unknowns: Vec<f64>,
+    error: Vec<f64>,
+    image: Vec<f64>,
+}
+
+/// The equations at one point.
+struct Linearised<'a> {
     problem: &'a Problem,
     system: &'a mut System,
-    pub families: Vec<Box<dyn Family>>,
+    families: Vec<Box<dyn Family>>,
     coupling: Coupling,
-    regularisation: f64,
     roots: Vec<f64>,
-    pub residual: Vec<f64>,
+    residual: Vec<f64>,
     gap: f64,
-    /// The part of d that goes with t, and t's coefficient once that is eliminated.
+    /// What multiplies t in the first line, the part of d that goes with it, and t's coefficient
+    /// once that is eliminated.
+    column: Vec<f64>,
     per_t: Vec<f64>,
     pivot: f64,
-    pub target: Vec<f64>,
-    rest: Vec<f64>,
-    error: Vec<f64>,
-    correction: Vec<f64>,
+    /// What makes an error of the dual and of the primal equations a share of the residual.
+    weights: [f64; 2],
     room: Vec<f64>,
 }
 
 impl<'a> Equations<'a> {
     pub fn new(problem: &'a Problem, system: &'a mut System, coupling: Coupling) -> Self {
-        let zeros = || vec![0.0; problem.c.len() + problem.b.len()];
-        Self {
+        let (m, size) = (problem.b.len(), problem.c.len() + problem.b.len());
+        let zeros = || vec![0.0; size];
+        let linear = Linearised {
             problem,
             system,
             families: scaling::families(&problem.cones),
             coupling,
-            regularisation: REGULARISATION,
             roots: zeros(),
             residual: zeros(),
             gap: 0.0,
+            column: zeros(),
             per_t: zeros(),
             pivot: 0.0,
-            target: vec![0.0; problem.b.len()],
-            rest: zeros(),
-            error: zeros(),
-            correction: zeros(),
+            weights: [1.0; 2],
             room: zeros(),
+        };
+        Self {
+            linear,
+            krylov: Krylov::new(DIRECTIONS, size + m + 1, size),
+            regularisation: REGULARISATION,
+            target: vec![0.0; m],
+            unknowns: vec![0.0; size + m + 1],
+            error: zeros(),
+            image: zeros(),
         }
     }
 
-    pub fn find_residual(&mut self, Point { v, tau, .. }: &Point) {
-        let (problem, n) = (self.problem, v.x.len());
-        problem.apply_operator(&v.x, &v.y, *tau, &mut self.residual);
-        update(&mut self.residual[n..], &v.s, |slack, s| s - slack);
+    /// The cones, and the target that they write.
+    pub fn families(&mut self) -> (&mut [Box<dyn Family>], &mut [f64]) {
+        (&mut self.linear.families, &mut self.target)
+    }
+
+    pub fn residual_at(&mut self, Point { v, tau, .. }: &Point) -> &[f64] {
+        let Linearised { problem, residual, .. } = &mut self.linear;
+        problem.apply_operator(&v.x, &v.y, *tau, residual);
+        update(&mut residual[v.x.len()..], &v.s, |slack, s| s - slack);
+        residual
     }
 
     /// The degree of the barrier, with τ's.
     pub fn degree(&self) -> f64 {
-        1.0 + self.families.iter().map(|family| family.degree()).sum::<usize>() as f64
+        1.0 + self.linear.families.iter().map(|family| family.degree()).sum::<usize>() as f64
     }
 
     pub fn reset_regularisation(&mut self) {
@@ -86,11 +117,11 @@ impl<'a> Equations<'a> {
     /// An error comes either from too much regularisation, or from a factor that too little has
     /// made unstable. Returns whether the factor was stable.
     pub fn adapt_regularisation(&mut self, error: f64) -> bool {
-        let repaired = self.system.direct().map_or(0, Ldl::repairs) > 0;
+        let repaired = self.linear.system.direct().map_or(0, Ldl::repairs) > 0;
         let stable = !(error.is_nan() || repaired && error > 10.0 * SMALL_ERROR);
         if !stable {
             self.regularisation *= 10.0;
-        } else if error > 5.0 * SMALL_ERROR {
+        } else if !repaired && self.krylov.used() > FEW_DIRECTIONS {
             self.regularisation = (self.regularisation / 10.0).max(LEAST_REGULARISATION);
         }
         stable
@@ -98,33 +129,9 @@ impl<'a> Equations<'a> {
 
     /// Linearises at `point`, and factors.
     pub fn factor(&mut self, point: &Point, interrupt: Interrupt) -> ControlFlow<Reason> {
-        let n = point.v.x.len();
-        self.find_residual(point);
-        self.gap = point.gap();
-        for family in &mut self.families {
-            family.scale(point.pair(), &mut self.roots[n..], &mut self.coupling);
-        }
-        // x and y are held back in proportion to each other's size.
-        let sizes = (norm(&point.v.y) + point.tau * 1e-3) / (norm(&point.v.x) + point.tau * 1e-3);
-        let balance = sizes.clamp(1e-6, 1e6);
-        self.coupling.floor = self.regularisation / balance;
-        self.roots[..n].fill((self.regularisation * balance).sqrt());
-        let (zero, linear) = (self.problem.cones.zero, self.problem.cones.linear_rows());
-        for (row, root) in self.roots[n..].iter_mut().enumerate() {
-            // A bound is no pivot, and so needs no help.
-            let is_bound = (zero..linear).contains(&row) && self.system.is_folded(row);
-            // Rounding must not make a dense block indefinite.
-            let share = if row >= linear { 1.0 + 4.0 * f64::EPSILON } else { 1.0 };
-            *root = (*root * share + if is_bound { 0.0 } else { self.coupling.floor }).sqrt();
-        }
-        self.system.factor(&self.problem.p, &self.roots, Some(&self.coupling), interrupt)?;
-
-        assign(&mut self.error, &self.residual, &self.residual, |r, _| -r);
-        add_multiple(&mut self.error[n..], 2.0, &point.v.s);
-        self.solve_error();
-        std::mem::swap(&mut self.per_t, &mut self.correction);
-        self.pivot = self.gap - self.against_residual(&self.per_t);
-        ControlFlow::Continue(())
+        self.residual_at(point);
+        self.krylov.clear();
+        self.linear.factor(point, self.regularisation, interrupt)
     }
 
     /// The step for `target` and `tau_target`, which shrinks the residual by the share `eta`. If it
@@ -137,94 +144,132 @@ impl<'a> Equations<'a> {
         refine: bool,
         step: &mut Point,
     ) -> f64 {
-        let n = point.v.x.len();
-        assign(&mut self.error, &self.residual, &self.residual, |r, _| -eta * r);
-        add_multiple(&mut self.error[n..], 1.0, &self.target);
-        self.rest.fill(0.0);
-        let mut t = self.correct(eta * self.gap - dot(&point.v.y, &self.target) - tau_target);
-        let mut error = 0.0;
-        if refine {
-            error = self.find_error(point, eta, t);
-        }
-        for _ in 0..REFINEMENTS {
-            if error <= SMALL_ERROR {
-                break;
-            }
-            let change = self.correct(0.0);
-            let new_error = self.find_error(point, eta, t + change);
-            if new_error >= error || new_error.is_nan() {
-                add_multiple(&mut self.rest, -1.0, &self.correction);
-                break;
-            }
-            t += change;
-            if new_error > 0.5 * std::mem::replace(&mut error, new_error) {
-                break;
-            }
-        }
+        let Self { linear, target, unknowns, error, .. } = self;
+        let (n, size) = (point.v.x.len(), error.len());
+        assign(error, &linear.residual, &linear.residual, |r, _| -eta * r);
+        add_multiple(&mut error[n..], 1.0, target);
+        linear.precondition(
+            error,
+            eta * linear.gap - dot(&point.v.y, target) - tau_target,
+            unknowns,
+        );
+        let error = if refine { self.refine() } else { 0.0 };
 
-        let (rest_x, rest_y) = self.rest.split_at(n);
-        assign(&mut step.v.x, rest_x, &point.v.x, |d, x| d + t * x);
-        assign(&mut step.v.y, rest_y, &point.v.y, |d, y| d + t * y);
-        self.families.iter_mut().for_each(|family| family.multiply(rest_y, &mut step.v.s));
-        update(&mut step.v.s, &self.target, |hd, target| -hd - target);
+        let (rest, (products, t)) = (&self.unknowns, self.unknowns[size..].split_at(size - n));
+        let t = t[0];
+        assign(&mut step.v.x, &rest[..n], &point.v.x, |d, x| d + t * x);
+        assign(&mut step.v.y, &rest[n..], &point.v.y, |d, y| d + t * y);
+        assign(&mut step.v.s, products, &self.target, |hd, target| -hd - target);
         add_multiple(&mut step.v.s, -t, &point.v.s);
         step.tau = t * point.tau;
         step.kappa = -tau_target / point.tau - t * point.kappa;
         error
     }
 
-    /// Adds to `rest` the solution for `error`, with `constant` in the last equation, and returns
-    /// the change of t.
-    fn correct(&mut self, constant: f64) -> f64 {
-        self.solve_error();
-        let t = (self.against_residual(&self.correction) + constant) / self.pivot;
-        add_multiple(&mut self.correction, t, &self.per_t);
-        add_multiple(&mut self.rest, 1.0, &self.correction);
-        t
+    /// Takes the right-hand side in `error`, and improves the unknowns without regularisation.
+    fn refine(&mut self) -> f64 {
+        let Self { linear, krylov, unknowns, error, .. } = self;
+        let image = &mut self.image;
+        linear.weigh(error, 1.0);
+        linear.image(unknowns, image);
+        add_multiple(error, -1.0, image);
+        if norm(error) > SMALL_ERROR {
+            krylov.recall(unknowns, error);
+        }
+        while norm(error) > SMALL_ERROR
+            && let Some(Direction { change, image }) = krylov.next()
+        {
+            image.copy_from_slice(error);
+            linear.weigh(image, -1.0);
+            linear.precondition(image, 0.0, change);
+            linear.image(change, image);
+            if !krylov.advance(unknowns, error) {
+                break;
+            }
+        }
+        norm(error)
     }
+}
 
-    /// What `rest` leaves of the equations without regularisation, as a share of the residual.
-    fn find_error(&mut self, point: &Point, eta: f64, t: f64) -> f64 {
+impl Linearised<'_> {
+    fn factor(
+        &mut self,
+        point: &Point,
+        regularisation: f64,
+        interrupt: Interrupt,
+    ) -> ControlFlow<Reason> {
         let (n, Point { v, tau, .. }) = (point.v.x.len(), point);
-        let (rest_x, rest_y) = self.rest.split_at(n);
-        self.problem.apply_operator(rest_x, rest_y, 0.0, &mut self.error);
-        self.families.iter_mut().for_each(|family| family.multiply(rest_y, &mut self.room));
-        let ((top, bottom), (dual, primal)) =
-            (self.error.split_at_mut(n), self.residual.split_at(n));
-        vectorised(
-            #[inline(always)]
-            || {
-                update(top, dual, |product, r| -(eta + t) * r - product);
-                update(bottom, primal, |product, r| product - (eta + t) * r);
-                add_multiple(bottom, 1.0, &self.room);
-                add_multiple(bottom, 1.0, &self.target);
-                add_multiple(bottom, 2.0 * t, &v.s);
-                // An error is harmless if it is small against the residual, or against what the
-                // gap would allow of it.
-                let share = |error: &[f64], residual: &[f64], partner: &[f64]| {
-                    let allowed = SMALL_ERROR * self.gap / (norm(partner) + tau);
-                    norm(error) / (norm(residual) + allowed + 1e-14 * largest(partner).min(*tau))
-                };
-                share(top, dual, &v.x) + share(bottom, primal, &v.y)
-            },
-        )
+        self.gap = point.gap();
+        for family in &mut self.families {
+            family.scale(point.pair(), &mut self.roots[n..], &mut self.coupling);
+        }
+        // x and y are held back in proportion to each other's size.
+        let sizes = (norm(&v.y) + tau * 1e-3) / (norm(&v.x) + tau * 1e-3);
+        let balance = sizes.clamp(1e-6, 1e6);
+        self.coupling.floor = regularisation / balance;
+        self.roots[..n].fill((regularisation * balance).sqrt());
+        let (zero, linear) = (self.problem.cones.zero, self.problem.cones.linear_rows());
+        for (row, root) in self.roots[n..].iter_mut().enumerate() {
+            // A bound is no pivot, and so needs no help.
+            let is_bound = (zero..linear).contains(&row) && self.system.is_folded(row);
+            // Rounding must not make a dense block indefinite.
+            let share = if row >= linear { 1.0 + 4.0 * f64::EPSILON } else { 1.0 };
+            *root = (*root * share + if is_bound { 0.0 } else { self.coupling.floor }).sqrt();
+        }
+        self.system.factor(&self.problem.p, &self.roots, Some(&self.coupling), interrupt)?;
+
+        // An error is harmless if it is small against the residual, or against what the gap would
+        // allow of it.
+        let weight = |residual: &[f64], partner: &[f64]| {
+            let allowed = SMALL_ERROR * self.gap / (norm(partner) + tau);
+            1.0 / (norm(residual) + allowed + 1e-14 * largest(partner).min(*tau))
+        };
+        self.weights = [weight(&self.residual[..n], &v.x), weight(&self.residual[n..], &v.y)];
+        assign(&mut self.column, &self.residual, &self.residual, |r, _| -r);
+        add_multiple(&mut self.column[n..], 2.0, &v.s);
+        solve_regularised(
+            self.system,
+            &self.roots,
+            n,
+            &self.column,
+            &mut self.room,
+            &mut self.per_t,
+        );
+        self.pivot = self.gap - self.against_residual(&self.per_t);
+        ControlFlow::Continue(())
     }
 
-    /// correction ← K⁻¹·error, with regularisation.
-    fn solve_error(&mut self) {
-        let n = self.problem.c.len();
+    /// The unknowns for `rhs`, with `constant` in the last equation, and with regularisation.
+    fn precondition(&mut self, rhs: &[f64], constant: f64, unknowns: &mut [f64]) {
+        let (n, (d, rest)) = (self.problem.c.len(), unknowns.split_at_mut(rhs.len()));
+        solve_regularised(self.system, &self.roots, n, rhs, &mut self.room, d);
+        let t = (self.against_residual(d) + constant) / self.pivot;
+        add_multiple(d, t, &self.per_t);
+        let (products, last) = rest.split_at_mut(rhs.len() - n);
+        self.families.iter_mut().for_each(|family| family.multiply(&d[n..], products));
+        last[0] = t;
+    }
+
+    /// The first line's left-hand side, with t moved to it, and weighted.
+    fn image(&self, unknowns: &[f64], out: &mut [f64]) {
+        let (n, size) = (self.problem.c.len(), out.len());
+        self.problem.apply_operator(&unknowns[..n], &unknowns[n..size], 0.0, out);
         vectorised(
             #[inline(always)]
             || {
-                assign(&mut self.room[..n], &self.error, &self.roots, |f, root| f / root);
-                assign(&mut self.room[n..], &self.error[n..], &self.roots[n..], |f, root| {
-                    -f / root
-                });
-                let never = &mut || ControlFlow::Continue(());
-                let _ = self.system.apply(&self.room, &mut self.correction, Accuracy::Full, never);
-                update(&mut self.correction, &self.roots, |z, root| z / root);
+                update(&mut out[n..], &unknowns[size..], |product, hd| -product - hd);
+                add_multiple(out, -unknowns[unknowns.len() - 1], &self.column);
+                self.weigh(out, 1.0);
             },
         );
+    }
+
+    /// Multiplies by the weights, or with `power` = −1 divides by them.
+    #[inline(always)]
+    fn weigh(&self, v: &mut [f64], power: f64) {
+        let (dual, primal) = v.split_at_mut(self.problem.c.len());
+        scale(dual, self.weights[0].powf(power));
+        scale(primal, self.weights[1].powf(power));
     }
 
     /// ⟨r, d⟩
@@ -232,4 +277,25 @@ impl<'a> Equations<'a> {
         let n = self.problem.c.len();
         dot(&self.residual[..n], d) - dot(&self.residual[n..], &d[n..])
     }
+}
+
+/// out ← K⁻¹·rhs, where the first `n` unknowns are x's.
+fn solve_regularised(
+    system: &mut System,
+    roots: &[f64],
+    n: usize,
+    rhs: &[f64],
+    room: &mut [f64],
+    out: &mut [f64],
+) {
+    vectorised(
+        #[inline(always)]
+        || {
+            assign(&mut room[..n], rhs, roots, |f, root| f / root);
+            assign(&mut room[n..], &rhs[n..], &roots[n..], |f, root| -f / root);
+            let never = &mut || ControlFlow::Continue(());
+            let _ = system.apply(room, out, Accuracy::Full, never);
+            update(out, roots, |z, root| z / root);
+        },
+    );
 }

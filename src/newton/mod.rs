@@ -14,8 +14,9 @@ use point::Point;
 use crate::Problem;
 use crate::kkt::ldl::{Backend, Work};
 use crate::kkt::{Assembly, System};
-use crate::solver::{Ending, Monitor};
+use crate::solver::{Ending, Monitor, Trouble};
 use crate::stoppable::stoppable;
+use crate::verdict::Vectors;
 
 /// About how many steps a finish takes, and how many solves each step.
 const EXPECTED_STEPS: f64 = 15.0;
@@ -31,6 +32,8 @@ const CORRECTORS: usize = 2;
 const MOST_STALLS: usize = 6;
 const TOO_SHORT: f64 = 0.02;
 const TOO_INEXACT: f64 = 10.0;
+/// A run that is this long may be on its way to a solution that the scaling did not foresee.
+const REVIEW: usize = 20;
 /// It has nothing left to give once the gap has shrunk by this factor.
 const EXHAUSTED: f64 = 1e-30;
 
@@ -42,13 +45,14 @@ pub(crate) fn expected_work(problem: &Problem, system: Work) -> Option<f64> {
     Some(EXPECTED_STEPS * step)
 }
 
-/// Runs from the monitor's iterate, and if that breaks down from a cold start. It returns if both
-/// do. `system` serves where the cones need no coupling, and is left in need of factoring.
+/// Runs from the monitor's iterate, and if that breaks down, `from_cold_too`. It returns if every
+/// run does. `system` serves where the cones need no coupling, and is left in need of factoring.
 pub(crate) fn finish(
     problem: &Problem,
     system: &mut System,
     backend: &Backend,
     monitor: &mut Monitor,
+    from_cold_too: bool,
 ) -> ControlFlow<Ending> {
     let coupling = scaling::coupling(&problem.cones);
     let mut own = None;
@@ -69,9 +73,14 @@ pub(crate) fn finish(
     if start::warm(problem, &mut newton.equations, &monitor.iterate, monitor.tau, &mut newton.point)
     {
         newton.iterate(monitor)?;
+        monitor.require_balance(Trouble::Failed)?;
     }
-    start::cold(&newton.equations, &mut newton.point);
-    newton.iterate(monitor)
+    if from_cold_too {
+        start::cold(&mut newton.equations, &mut newton.point);
+        newton.iterate(monitor)?;
+        monitor.require_balance(Trouble::Failed)?;
+    }
+    ControlFlow::Continue(())
 }
 
 struct Newton<'a> {
@@ -85,7 +94,7 @@ impl Newton<'_> {
     fn iterate(&mut self, monitor: &mut Monitor) -> ControlFlow<Ending> {
         let (mut stalls, first_gap) = (0, self.point.gap());
         self.equations.reset_regularisation();
-        for _ in 0..MAX_STEPS {
+        for count in 1..=MAX_STEPS {
             monitor.budget.newton_step().map_break(Ending::Stopped)?;
             let factored = self.equations.factor(&self.point, &mut || monitor.budget.poll());
             factored.map_break(Ending::Stopped)?;
@@ -97,14 +106,21 @@ impl Newton<'_> {
             let error = if self.step.gap().is_finite() { error } else { f64::NAN };
             let exact_enough = error < TOO_INEXACT;
             stalls = if exact_enough && length >= TOO_SHORT { 0 } else { stalls + 1 };
-            if stalls >= MOST_STALLS || self.point.gap() < EXHAUSTED * first_gap {
+            if stalls >= MOST_STALLS
+                || stalls >= 3 && error.is_nan()
+                || self.point.gap() < EXHAUSTED * first_gap
+            {
                 break;
             }
             // A step from an unstable factor is taken again, with more regularisation.
             if self.equations.adapt_regularisation(error) || exact_enough {
                 self.point.advance(length, &self.step);
+                let Vectors { y, s, .. } = &mut self.point.v;
+                self.equations.families().0.iter_mut().for_each(|family| family.keep_inside(y, s));
                 monitor.iterate.copy_from(&self.point.v);
-                monitor.assess(self.point.tau)?;
+                if monitor.assess(self.point.tau)?.false_certificate || count % REVIEW == 0 {
+                    monitor.require_balance(Trouble::Suspected)?;
+                }
             }
         }
         ControlFlow::Continue(())
@@ -113,7 +129,7 @@ impl Newton<'_> {
     /// Finds the step that aims straight at a solution, and returns how far it can go.
     fn predict(&mut self) -> f64 {
         let Self { equations, point, step, .. } = self;
-        equations.target.copy_from_slice(&point.v.s);
+        equations.families().1.copy_from_slice(&point.v.s);
         equations.solve(point, 1.0, point.tau * point.kappa, false, step);
         self.longest_step(1.0)
     }
@@ -123,8 +139,9 @@ impl Newton<'_> {
     fn correct(&mut self, sigma: f64) -> (f64, f64) {
         let Self { equations, point, step, .. } = self;
         let mu = point.gap() / equations.degree();
-        for family in &mut equations.families {
-            family.target(point.pair(), step.pair(), sigma * mu, &mut equations.target);
+        let (families, target) = equations.families();
+        for family in families {
+            family.target(point.pair(), step.pair(), sigma * mu, target);
         }
         let tau_target = point.tau * point.kappa + step.tau * step.kappa - sigma * mu;
         let mut error = equations.solve(point, 1.0 - sigma, tau_target, true, step);
@@ -136,8 +153,9 @@ impl Newton<'_> {
             let Self { equations, point, step, spare } = self;
             let aim = (1.5 * longest + 0.2).min(1.0);
             let mu_there = mu * (1.0 - aim * (1.0 - sigma));
-            for family in &mut equations.families {
-                family.recentre(point.pair(), step.pair(), aim, mu_there, &mut equations.target);
+            let (families, target) = equations.families();
+            for family in families {
+                family.recentre(point.pair(), step.pair(), aim, mu_there, target);
             }
             std::mem::swap(step, spare);
             let new_error = equations.solve(point, 1.0 - sigma, tau_target, true, step);
@@ -154,7 +172,7 @@ impl Newton<'_> {
     fn longest_step(&mut self, limit: f64) -> f64 {
         let Self { equations, point, step, .. } = self;
         let fall = (-step.tau / point.tau).max(-step.kappa / point.kappa).max(1.0 / limit);
-        let families = equations.families.iter_mut();
+        let families = equations.families().0.iter_mut();
         families
             .fold(1.0 / fall, |limit, family| family.longest_step(point.pair(), step.pair(), limit))
     }

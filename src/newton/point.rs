@@ -16,6 +16,11 @@ impl Point {
         Self { v: Vectors::zeros(problem), tau: 0.0, kappa: 0.0 }
     }
 
+    pub fn clear(&mut self) {
+        [&mut self.v.x, &mut self.v.y, &mut self.v.s].into_iter().for_each(|v| v.fill(0.0));
+        (self.tau, self.kappa) = (0.0, 0.0);
+    }
+
     pub fn pair(&self) -> Pair<'_> {
         Pair { y: &self.v.y, s: &self.v.s }
     }

@@ -25,8 +25,7 @@ pub(super) fn warm(
         scale(v, 1.0 / tau);
     }
     point.tau = 1.0;
-    equations.find_residual(point);
-    let (v, (dual, primal)) = (&point.v, equations.residual.split_at(problem.c.len()));
+    let (v, (dual, primal)) = (&point.v, equations.residual_at(point).split_at(problem.c.len()));
     let gap = dot(&v.x, dual) - dot(&v.y, primal);
     let errors = norm(primal) * norm(&v.y) + norm(dual) * norm(&v.x) + gap.abs();
     let (y_size, s_size) = (norm(&v.y[problem.cones.zero..]), norm(&v.s));
@@ -39,15 +38,13 @@ pub(super) fn warm(
     useful
 }
 
-pub(super) fn cold(equations: &Equations, point: &mut Point) {
-    for v in [&mut point.v.x, &mut point.v.y, &mut point.v.s] {
-        v.fill(0.0);
-    }
+pub(super) fn cold(equations: &mut Equations, point: &mut Point) {
+    point.clear();
     centre(equations, point, COLD, 1.0);
 }
 
-fn centre(equations: &Equations, Point { v, tau, kappa }: &mut Point, mu: f64, ratio: f64) {
-    for family in &equations.families {
+fn centre(equations: &mut Equations, Point { v, tau, kappa }: &mut Point, mu: f64, ratio: f64) {
+    for family in equations.families().0 {
         family.centre(&mut v.y, &mut v.s, mu, ratio);
     }
     (*tau, *kappa) = (1.0, mu);

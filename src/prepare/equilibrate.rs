@@ -1,7 +1,12 @@
 //! Equilibration: Â = D·A·E, P̂ = (γ/β)·E·P·E, b̂ = β·D·b and ĉ = γ·E·c, with D and E diagonal.
 //! Then x = E·x̂/β, s = ŝ/(β·D) and y = D·ŷ/γ.
+//!
+//! A [balanced](super::balance) problem has D in rotated coordinates, and uneven within a cone. An
+//! exponential cone then needs a shear too: (x, y, z) ↦ (x + ty, y, eᵗz) is its automorphism.
 
+use super::balance::Factors;
 use crate::Problem;
+use crate::geometry::{Rotation, Shape, Side};
 use crate::matrix::Matrix;
 use crate::vectors::{larger, largest, scale, update};
 use crate::verdict::Vectors;
@@ -24,6 +29,17 @@ pub(crate) struct Scaling {
     /// β and γ.
     pub primal: f64,
     pub dual: f64,
+    /// None unless the problem is balanced.
+    rotation: Option<Rotation>,
+    shears: Vec<Shear>,
+}
+
+/// The row `target` gains `t` times the row `source`.
+#[derive(Clone, Copy)]
+struct Shear {
+    target: usize,
+    source: usize,
+    t: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,9 +51,80 @@ enum Norm {
 impl Scaling {
     /// Scales `problem` in place.
     pub fn apply(problem: &mut Problem) -> Self {
-        let (n, m) = (problem.c.len(), problem.b.len());
-        let mut scaling =
-            Self { rows: vec![1.0; m], columns: vec![1.0; n], primal: 1.0, dual: 1.0 };
+        let rotation = Rotation::find(problem);
+        let is_curved = crate::geometry::is_curved(&problem.cones);
+        match is_curved.then(|| Factors::from_data(problem, &rotation)).flatten() {
+            Some(factors) => Self::balanced(problem, rotation, &factors),
+            None => Self::identity(problem),
+        }
+        .equilibrate(problem)
+    }
+
+    /// The factors that would suit a point of the `scaled` problem, on top of the present ones.
+    pub(super) fn changes_for(
+        &self,
+        scaled: &Problem,
+        point: &Vectors,
+        tau: f64,
+    ) -> (Rotation, Factors) {
+        let rotation = self.rotation.clone().unwrap_or_else(|| Rotation::find(scaled));
+        let mut point = point.clone();
+        rotate(&rotation, &mut point);
+        let changes = Factors::from_point(&rotation.rotated(scaled), &rotation, &point, tau);
+        (rotation, changes)
+    }
+
+    /// Scales `problem`, which is not yet scaled, with these changes. A `point` of the old scaled
+    /// problem is carried over, without the rounding of the user's coordinates.
+    pub(super) fn changed(
+        &self,
+        problem: &mut Problem,
+        (rotation, mut factors): (Rotation, Factors),
+        point: &mut Vectors,
+    ) -> Self {
+        let shift = 0.5 * (self.primal / self.dual).ln();
+        update(&mut factors.rows, &self.rows, |change, d| change + d.ln() + shift);
+        update(&mut factors.columns, &self.columns, |change, e| change + e.ln() - shift);
+        rotate(&rotation, point);
+        self.unscale(point, 1.0);
+        let new = Self::balanced(problem, rotation, &factors).equilibrate(problem);
+        new.scale(point);
+        new.rotation.iter().for_each(|rotation| unrotate(rotation, point));
+        new
+    }
+
+    pub fn is_balanced(&self) -> bool {
+        self.rotation.is_some()
+    }
+
+    fn identity(problem: &Problem) -> Self {
+        let (rows, columns) = (vec![1.0; problem.b.len()], vec![1.0; problem.c.len()]);
+        Self { rows, columns, primal: 1.0, dual: 1.0, rotation: None, shears: Vec::new() }
+    }
+
+    fn balanced(problem: &Problem, rotation: Rotation, factors: &Factors) -> Self {
+        let logs = factors.rows.iter().chain(&factors.columns);
+        if !logs.into_iter().all(|log| log.abs() < FACTOR_RANGE.ln()) {
+            return Self { rotation: Some(rotation), ..Self::identity(problem) };
+        }
+        let shear = |(shape, rows): (Shape, std::ops::Range<usize>)| {
+            let (first, Shape::Exponential(side)) = (rows.start, shape) else { return None };
+            let (target, source) =
+                if side == Side::Primal { (first, first + 1) } else { (first + 1, first) };
+            Some(Shear { target, source, t: factors.rows[first + 2] - factors.rows[first] })
+        };
+        let shears = rotation.shapes(&problem.cones, Side::Primal).filter_map(shear).collect();
+        let [rows, columns] = [&factors.rows, &factors.columns]
+            .map(|logs| logs.iter().map(|log| log.exp()).collect());
+        Self { rows, columns, primal: 1.0, dual: 1.0, rotation: Some(rotation), shears }
+    }
+
+    /// Scales `problem` in place, starting from these factors.
+    fn equilibrate(self, problem: &mut Problem) -> Self {
+        let (n, mut scaling) = (problem.c.len(), self);
+        if scaling.is_balanced() {
+            scaling.apply_to_matrices(problem);
+        }
         let mut pass = Pass::new(problem);
         for _ in 0..RUIZ_PASSES {
             if pass.run(problem, Norm::Largest, &mut scaling) < SETTLED {
@@ -47,7 +134,7 @@ impl Scaling {
         pass.run(problem, Norm::RootMeanSquare, &mut scaling);
         pass.scale_bounds(problem, &mut scaling);
 
-        update(&mut problem.b, &scaling.rows, |b, d| b * d);
+        scaling.scale_rows(&mut problem.b, 1.0);
         update(&mut problem.c, &scaling.columns, |c, e| c * e);
         // An empty row or column has only its b or c to be scaled by.
         let empty_rows =
@@ -68,14 +155,26 @@ impl Scaling {
 
     /// Scales a new A and P for the same problem.
     pub fn apply_to_matrices(&self, problem: &mut Problem) {
-        scale_matrix(&mut problem.a, &self.rows, &self.columns);
+        let a = &mut problem.a;
+        self.rotation.iter().for_each(|rotation| rotation.rotate_matrix(a));
+        let shares = |&Shear { target, source, t }| (source, [(source, 1.0), (target, t)]);
+        a.combine_rows(self.shears.iter().map(shares));
+        scale_matrix(a, &self.rows, &self.columns);
+        self.rotation.iter().for_each(|rotation| rotation.unrotate_matrix(a));
         scale_matrix(&mut problem.p, &self.columns, &self.columns);
         scale(&mut problem.p.values, self.dual / self.primal);
     }
 
+    fn scale_rows(&self, b: &mut [f64], factor: f64) {
+        self.rotation.iter().for_each(|rotation| rotation.rotate(Side::Primal, b));
+        self.shears.iter().for_each(|shear| b[shear.target] += shear.t * b[shear.source]);
+        update(b, &self.rows, |b, d| b * d * factor);
+        self.rotation.iter().for_each(|rotation| rotation.unrotate(Side::Primal, b));
+    }
+
     /// Then scales its b and c. Returns false if these factors do not suit the new data.
     pub fn apply_to_vectors(&self, problem: &mut Problem) -> bool {
-        update(&mut problem.b, &self.rows, |b, d| b * d * self.primal);
+        self.scale_rows(&mut problem.b, self.primal);
         update(&mut problem.c, &self.columns, |c, e| c * e * self.dual);
         let objective =
             typical_size(&problem.c).max(largest(&problem.p.values) / LARGEST_CURVATURE);
@@ -84,20 +183,51 @@ impl Scaling {
     }
 
     /// Scales a point in place.
-    pub fn reduce(&self, Vectors { x, y, s }: &mut Vectors) {
-        update(x, &self.columns, |x, e| x / e * self.primal);
-        update(y, &self.rows, |y, d| y / d * self.dual);
-        update(s, &self.rows, |s, d| s * d * self.primal);
+    pub fn reduce(&self, point: &mut Vectors) {
+        self.rotation.iter().for_each(|rotation| rotate(rotation, point));
+        self.scale(point);
+        self.rotation.iter().for_each(|rotation| unrotate(rotation, point));
     }
 
     /// Unscales a point that is also divided by `tau`.
     pub fn restore(&self, scaled: &Vectors, tau: f64, out: &mut Vectors) {
-        let (primal, dual) = (1.0 / (self.primal * tau), 1.0 / (self.dual * tau));
-        out.clear();
-        out.x.extend(scaled.x.iter().zip(&self.columns).map(|(x, e)| x * e * primal));
-        out.y.extend(scaled.y.iter().zip(&self.rows).map(|(y, d)| y * d * dual));
-        out.s.extend(scaled.s.iter().zip(&self.rows).map(|(s, d)| s / d * primal));
+        out.copy_from(scaled);
+        self.rotation.iter().for_each(|rotation| rotate(rotation, out));
+        self.unscale(out, tau);
+        self.rotation.iter().for_each(|rotation| unrotate(rotation, out));
     }
+
+    fn scale(&self, point: &mut Vectors) {
+        self.shear(1.0, point);
+        update(&mut point.x, &self.columns, |x, e| x / e * self.primal);
+        update(&mut point.y, &self.rows, |y, d| y / d * self.dual);
+        update(&mut point.s, &self.rows, |s, d| s * d * self.primal);
+    }
+
+    fn unscale(&self, point: &mut Vectors, tau: f64) {
+        let (primal, dual) = (1.0 / (self.primal * tau), 1.0 / (self.dual * tau));
+        update(&mut point.x, &self.columns, |x, e| x * e * primal);
+        update(&mut point.y, &self.rows, |y, d| y * d * dual);
+        update(&mut point.s, &self.rows, |s, d| s / d * primal);
+        self.shear(-1.0, point);
+    }
+
+    fn shear(&self, sign: f64, Vectors { y, s, .. }: &mut Vectors) {
+        for &Shear { target, source, t } in &self.shears {
+            s[target] += sign * t * s[source];
+            y[source] -= sign * t * y[target];
+        }
+    }
+}
+
+fn rotate(rotation: &Rotation, point: &mut Vectors) {
+    rotation.rotate(Side::Dual, &mut point.y);
+    rotation.rotate(Side::Primal, &mut point.s);
+}
+
+fn unrotate(rotation: &Rotation, point: &mut Vectors) {
+    rotation.unrotate(Side::Dual, &mut point.y);
+    rotation.unrotate(Side::Primal, &mut point.s);
 }
 
 /// The mean size of the entries that are more than rounding beside the largest.
@@ -195,7 +325,7 @@ impl Pass {
         for (&row, value) in problem.a.indices.iter().zip(&mut problem.a.values) {
             if self.votes[row as usize] == 0.0 {
                 let factor = reciprocal(value.abs());
-                scaling.rows[row as usize] = factor;
+                scaling.rows[row as usize] *= factor;
                 *value *= factor;
             }
         }

@@ -1,11 +1,13 @@
 //! From the user's problem to the one that is iterated on, and the way back.
 
+mod balance;
 mod box_rows;
 mod chordal;
 mod convexity;
 mod equilibrate;
 mod free_rows;
 mod kept;
+pub(crate) mod noise_rows;
 mod presolve;
 
 use std::borrow::Cow;
@@ -72,13 +74,27 @@ pub(crate) struct Prepared {
     /// What the stages have moved out of ½xᵀPx + cᵀx, in the user's units.
     pub constant: f64,
     stages: Vec<Stage>,
+    reductions: Reductions,
 }
 
 impl Prepared {
     pub fn new(original: &Problem, reductions: Reductions) -> Self {
         let (mut problem, stages, constant) = transform(original, reductions);
         let scaling = Scaling::apply(&mut problem);
-        Self { problem, scaling, constant, stages }
+        Self { problem, scaling, constant, stages, reductions }
+    }
+
+    /// The same problem, scaled to suit an iterate of this one, which is carried over.
+    pub fn rescaled(&self, original: &Problem, point: &mut Vectors, tau: f64) -> Self {
+        let changes = self.scaling.changes_for(&self.problem, point, tau);
+        let (mut problem, stages, constant) = transform(original, self.reductions);
+        let scaling = self.scaling.changed(&mut problem, changes, point);
+        Self { problem, scaling, constant, stages, reductions: self.reductions }
+    }
+
+    /// The largest ratio by which [`rescaled`](Self::rescaled) would scale two rows of one cone.
+    pub fn imbalance_at(&self, point: &Vectors, tau: f64) -> f64 {
+        self.scaling.changes_for(&self.problem, point, tau).1.imbalance(&self.problem)
     }
 
     /// Takes new data for the same problem, if the present patterns and scaling can hold them.
@@ -87,6 +103,7 @@ impl Prepared {
         if self.presolved().is_some() {
             return Change::All;
         }
+        self.reductions = reductions;
         let old = &mut self.problem;
         let needs_no_stage = self.stages.is_empty() && original.b.iter().all(|b| b.is_finite());
         if given == Change::Vectors && needs_no_stage {

@@ -1,11 +1,11 @@
 //! What is set up for one problem and kept between solves, and the order of the two phases.
 
-use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::budget::Budget;
-use super::handover::Handover;
+use super::diagnosis::{Symptoms, diagnose};
+use super::phases::{Entry, phases};
 use super::update::Start;
 use super::{Ending, Monitor, backend, origin};
 use crate::prepare::{Answer, Change, Prepared, Reductions};
@@ -13,12 +13,14 @@ use crate::splitting::Splitting;
 use crate::stoppable::stoppable;
 use crate::vectors::largest_of;
 use crate::verdict::{Vectors, is_fragile};
-use crate::{Error, Method, Point, Problem, Reason, Settings, Unboundedness, Verdict, newton};
+use crate::{Error, Point, Problem, Reason, Settings, Unboundedness, Verdict};
 
 /// Numbers in files are often cut to eight or nine digits, which can leave contradictions this small.
 const THIN_MARGIN: f64 = 1e-8;
 /// What a second proof of infeasibility may cost.
 const SECOND_PROOF_STEPS: usize = 1000;
+/// How often one solve may scale its cones afresh.
+const RESCALINGS: usize = 3;
 
 pub(super) struct Engine {
     prepared: Prepared,
@@ -36,9 +38,8 @@ impl Engine {
         reductions: Reductions,
         budget: &mut Budget,
     ) -> ControlFlow<Reason, Result<Self, Error>> {
-        let size = problem.a.values.len() + problem.p.values.len() + problem.b.len();
         let (problem, settings) = (Arc::clone(problem), settings.clone());
-        stoppable(size, &mut || budget.poll(), move || match earlier {
+        stoppable(size(&problem), &mut || budget.poll(), move || match earlier {
             Some((engine, change)) => engine.refresh(&problem, &settings, reductions, change),
             None => Self::new(&problem, &settings, reductions),
         })
@@ -104,7 +105,7 @@ impl Engine {
                 ControlFlow::Continue(Ok(unreduced)) => {
                     *self = unreduced;
                     budget.statistics.presolved = None;
-                    self.attempt(problem, settings, budget)
+                    more_accurate(result, self.attempt(problem, settings, budget))
                 }
                 ControlFlow::Continue(Err(_)) => result,
                 ControlFlow::Break(reason) => {
@@ -113,7 +114,7 @@ impl Engine {
                         | ControlFlow::Continue((_, best)) => best,
                         ControlFlow::Break(_) => origin(problem),
                     };
-                    ControlFlow::Break(Verdict::Undecided { reason, best })
+                    ControlFlow::Break(Verdict::undecided(reason, best))
                 }
             };
         }
@@ -132,45 +133,99 @@ impl Engine {
         result
     }
 
+    /// Runs the phases, and again each time that they ask for the cones to be scaled afresh.
     fn attempt(
         &mut self,
         problem: &Problem,
         settings: &Settings,
         budget: &mut Budget,
     ) -> ControlFlow<Verdict, (Unboundedness, Point)> {
-        let Self { prepared, splitting, last } = self;
         let statistics = &mut budget.statistics;
-        statistics.presolved = statistics.presolved.or(prepared.presolved());
-        let newton_steps = statistics.newton_steps;
-        let mut monitor =
-            Monitor::new(problem, prepared, settings, budget, splitting.crew().clone());
-        let warm = last.take().map(|(point, tau)| {
-            monitor.iterate = point;
-            tau
-        });
-        let ControlFlow::Break(ending) =
-            phases(&prepared.problem, settings, splitting, warm, &mut monitor);
-        splitting.report(&mut monitor.budget.statistics);
+        statistics.presolved = statistics.presolved.or(self.prepared.presolved());
+        let (mut rescalings, mut best) = (0, None::<(Point, Symptoms)>);
+        let reason = loop {
+            let Self { prepared, splitting, last } = self;
+            let newton_steps = budget.statistics.newton_steps;
+            let mut monitor =
+                Monitor::new(problem, prepared, settings, budget, splitting.crew().clone());
+            monitor.may_rescale = rescalings < RESCALINGS;
+            let mut entry = Entry::Cold;
+            if let Some((point, tau)) = last.take() {
+                (monitor.iterate, monitor.tau) = (point, tau);
+                entry = if rescalings > 0 { Entry::Rescaled } else { Entry::Warm };
+            }
+            let ending = phases(&prepared.problem, settings, splitting, entry, &mut monitor);
+            splitting.report(&mut monitor.budget.statistics);
+            if let Ending::Stopped(_) | Ending::Unbalanced = ending {
+                let now = (monitor.best_point(), monitor.symptoms());
+                best = Some(best.filter(|best| best.1.excess < now.1.excess).unwrap_or(now));
+            }
 
-        let (result, tau) = match ending {
-            Ending::Solved(point) => (Verdict::Solved(point), Some(monitor.tau)),
-            Ending::Infeasible(proof) => (Verdict::Infeasible(proof), None),
-            Ending::Stopped(reason) => (
-                Verdict::Undecided { reason, best: monitor.best_point() },
-                Some(monitor.recall_best()),
-            ),
-            Ending::Ray(ray) => {
-                splitting.fit_metric(&prepared.problem, None);
-                return ControlFlow::Continue((ray, monitor.best_point()));
+            let tau = match ending {
+                Ending::Solved(_) | Ending::Unbalanced => Some(monitor.tau),
+                Ending::Stopped(_) => Some(monitor.recall_best()),
+                Ending::Infeasible(_) | Ending::Ray(_) => None,
+            };
+            *last = tau.map(|tau| (std::mem::take(&mut monitor.iterate), tau));
+            // Splitting's own metric is out of date if it did not find this point itself.
+            if last.is_none() || monitor.budget.statistics.newton_steps > newton_steps {
+                splitting.fit_metric(&prepared.problem, last.as_ref().map(|last| &last.0));
+            }
+            match ending {
+                Ending::Solved(point) => return ControlFlow::Break(Verdict::Solved(point)),
+                Ending::Infeasible(proof) => return ControlFlow::Break(Verdict::Infeasible(proof)),
+                Ending::Ray(ray) => return ControlFlow::Continue((ray, monitor.best_point())),
+                Ending::Stopped(reason) => break reason,
+                Ending::Unbalanced => rescalings += 1,
+            }
+            if let ControlFlow::Break(reason) = self.rescale(problem, settings, budget) {
+                break reason;
             }
         };
-        *last = tau.map(|tau| (std::mem::take(&mut monitor.iterate), tau));
-        // Splitting's own metric is out of date if it did not find this point itself.
-        if last.is_none() || monitor.budget.statistics.newton_steps > newton_steps {
-            splitting.fit_metric(&prepared.problem, last.as_ref().map(|last| &last.0));
-        }
-        ControlFlow::Break(result)
+        let (best, symptoms) = best.expect("a run that is stopped leaves its best point");
+        let diagnosis =
+            (reason == Reason::Stalled).then(|| diagnose(problem, &best, settings, symptoms));
+        ControlFlow::Break(Verdict::Undecided { reason, best, diagnosis })
     }
+
+    /// Scales the problem to suit the last point.
+    fn rescale(
+        &mut self,
+        problem: &Problem,
+        settings: &Settings,
+        budget: &mut Budget,
+    ) -> ControlFlow<Reason> {
+        let Some((mut point, tau)) = self.last.take() else { return ControlFlow::Continue(()) };
+        let (prepared, settings) =
+            (self.prepared.rescaled(problem, &mut point, tau), settings.clone());
+        let rescaled = stoppable(size(problem), &mut || budget.poll(), move || {
+            let splitting = Splitting::new(&prepared.problem, &settings, &backend(&settings));
+            splitting.map(|splitting| Self { prepared, splitting, last: Some((point, tau)) })
+        })?;
+        // A factor that has grown too large ends the solve like any other failure to go on.
+        rescaled.map_or(ControlFlow::Break(Reason::Stalled), |rescaled| {
+            *self = rescaled;
+            ControlFlow::Continue(())
+        })
+    }
+}
+
+fn size(problem: &Problem) -> usize {
+    problem.a.values.len() + problem.p.values.len() + problem.b.len()
+}
+
+/// The `second` result, unless both have stalled and the first got further.
+fn more_accurate<T>(
+    first: ControlFlow<Verdict, T>,
+    second: ControlFlow<Verdict, T>,
+) -> ControlFlow<Verdict, T> {
+    let accuracy = |result: &ControlFlow<Verdict, T>| match result {
+        ControlFlow::Break(Verdict::Undecided { diagnosis: Some(diagnosis), .. }) => {
+            diagnosis.accuracy
+        }
+        _ => f64::NAN,
+    };
+    if accuracy(&first) < accuracy(&second) { first } else { second }
 }
 
 /// Whether presolve may have magnified rounding in the data: the solve stalled, or its certificate
@@ -191,27 +246,4 @@ fn is_doubtful(
     };
     // The terms add up to −1.
     largest_term * settings.eps_rel.min(THIN_MARGIN) > 1.0
-}
-
-/// Splitting, then the Newton finish if that looks cheaper, then splitting if that breaks down.
-/// `warm` is the τ of the monitor's iterate, if that is an earlier answer.
-fn phases(
-    problem: &Problem,
-    settings: &Settings,
-    splitting: &mut Splitting,
-    warm: Option<f64>,
-    monitor: &mut Monitor,
-) -> ControlFlow<Ending, Infallible> {
-    let mut tau = warm.unwrap_or(1.0);
-    let newton_work = splitting.factor_work().and_then(|work| newton::expected_work(problem, work));
-    if let Some(work) = newton_work.filter(|_| settings.method == Method::Auto) {
-        let mut handover = Handover::new(problem, work, warm.is_some());
-        splitting.run(problem, tau, monitor, |work, errors| handover.is_due(work, errors))?;
-        newton::finish(problem, splitting.lend_system(), &backend(settings), monitor)?;
-        tau = monitor.recall_best();
-        splitting.fit_metric(problem, Some(&monitor.iterate));
-    }
-    loop {
-        splitting.run(problem, tau, monitor, |_, _| false)?;
-    }
 }

@@ -20,15 +20,12 @@ pub(super) struct Handover {
 
 impl Handover {
     pub fn new(problem: &Problem, newton_work: f64, warm: bool) -> Self {
-        // On polyhedral problems, and after a warm start, the error collapses without warning once
-        // the metric has found the active rows. On curved cones the rate so far is a fair guide.
-        let polyhedral = problem.cones.nonlinear().next().is_none();
-        let least = if warm {
-            LEAST_IF_WARM
-        } else if polyhedral {
-            LEAST_IF_POLYHEDRAL
-        } else {
-            LEAST_IF_CURVED
+        // On polyhedral problems the error collapses without warning once the metric has found the
+        // active rows, and soonest after a warm start. On curved cones the rate so far is a fair guide.
+        let least = match (problem.cones.nonlinear().next(), warm) {
+            (Some(_), _) => LEAST_IF_CURVED,
+            (None, true) => LEAST_IF_WARM,
+            (None, false) => LEAST_IF_POLYHEDRAL,
         };
         Self { newton_work, least, marks: [(0.0, f64::INFINITY); 3] }
     }

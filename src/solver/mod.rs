@@ -1,11 +1,15 @@
 //! Set-up and solve.
 
 mod budget;
+mod candidate;
+mod diagnosis;
 mod engine;
 mod gauge;
 mod handover;
 mod monitor;
+mod phases;
 mod ray_search;
+mod stall;
 mod update;
 
 use std::ops::ControlFlow;
@@ -15,16 +19,16 @@ use std::time::Instant;
 pub(crate) use budget::Budget;
 use crew::Crew;
 use engine::Engine;
-pub(crate) use monitor::{Assessment, Ending, Monitor};
+pub(crate) use monitor::{Assessment, Ending, Monitor, Trouble};
 use update::Start;
 
 use crate::kkt::ldl::Backend;
 use crate::matrix::Matrix;
-use crate::prepare::{Change, Reductions, check_convexity, check_convexity_with};
+use crate::prepare::{Change, Reductions, check_convexity, check_convexity_with, noise_rows};
 use crate::verdict::{Judge, Vectors};
 use crate::{
-    Error, Infeasibility, Outcome, Point, Problem, Progress, Reason, Settings, Unboundedness,
-    Verdict,
+    Diagnosis, Error, Infeasibility, Outcome, Point, Problem, Progress, Reason, Settings,
+    Unboundedness, Verdict,
 };
 
 /// A problem that is ready to be solved.
@@ -56,6 +60,8 @@ pub struct Solver {
     changed: Option<Change>,
     start: Start,
     reductions: Reductions,
+    /// The rows that the last solve took as 0 = 0.
+    noise_rows: Vec<usize>,
 }
 
 impl Solver {
@@ -92,6 +98,7 @@ impl Solver {
             changed: None,
             start: Start::Last,
             reductions: if settings.presolve { Reductions::All } else { Reductions::None },
+            noise_rows: Vec::new(),
         })
     }
 
@@ -122,22 +129,38 @@ impl Solver {
         mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Outcome, Error> {
         let mut budget = Budget::new(&self.settings, std::mem::take(&mut self.seconds), &mut watch);
-        let verdict = self.decide(&mut budget)?;
-        Ok(Outcome {
-            verdict,
-            statistics: budget.finish(),
-            warnings: self.warnings.clone().unwrap_or_default(),
-        })
+        let problem = self.without_noise();
+        let mut verdict = self.decide(&problem, &mut budget)?;
+        if let Verdict::Solved(Point { y, .. })
+        | Verdict::Infeasible(Infeasibility { y, .. })
+        | Verdict::Undecided { best: Point { y, .. }, .. } = &mut verdict
+        {
+            self.noise_rows.iter().for_each(|&row| y[row] = 0.0);
+        }
+        let mut warnings = self.warnings.clone().unwrap_or_default();
+        warnings.extend(noise_rows::warning(&self.noise_rows));
+        Ok(Outcome { verdict, statistics: budget.finish(), warnings })
     }
 
-    fn decide(&mut self, budget: &mut Budget) -> Result<Verdict, Error> {
-        let unstarted =
-            |reason, problem: &Problem| Verdict::Undecided { reason, best: origin(problem) };
+    /// The problem that is solved and judged.
+    fn without_noise(&mut self) -> Arc<Problem> {
+        let rows = noise_rows::find(&self.problem, &self.settings);
+        if rows != self.noise_rows {
+            (self.noise_rows, self.changed) = (rows, self.changed.max(Some(Change::Matrices)));
+        }
+        match self.noise_rows.is_empty() {
+            true => Arc::clone(&self.problem),
+            false => Arc::new(noise_rows::without(&self.problem, &self.noise_rows)),
+        }
+    }
+
+    fn decide(&mut self, problem: &Arc<Problem>, budget: &mut Budget) -> Result<Verdict, Error> {
+        let unstarted = |reason, problem: &Problem| Verdict::undecided(reason, origin(problem));
         match self.check(budget) {
             ControlFlow::Continue(checked) => checked?,
-            ControlFlow::Break(reason) => return Ok(unstarted(reason, &self.problem)),
+            ControlFlow::Break(reason) => return Ok(unstarted(reason, problem)),
         }
-        let Self { problem, settings, reductions, .. } = self;
+        let Self { settings, reductions, .. } = self;
         if let Some(row) = problem.b.iter().position(|&b| b == f64::NEG_INFINITY) {
             let y = (0..problem.b.len()).map(|i| f64::from(i == row)).collect();
             return Ok(Verdict::Infeasible(Infeasibility { y, residual: 0.0 }));
@@ -161,14 +184,19 @@ impl Solver {
         let problem = &Arc::new(without_objective(problem));
         let search = match Engine::set_up(None, problem, settings, *reductions, budget) {
             ControlFlow::Continue(engine) => engine?.run(problem, settings, budget),
-            ControlFlow::Break(reason) => return Ok(Verdict::Undecided { reason, best }),
+            ControlFlow::Break(reason) => return Ok(Verdict::undecided(reason, best)),
         };
         Ok(match search.break_value() {
             Some(Verdict::Solved(Point { x: feasible_x, .. })) => {
                 Verdict::Unbounded(Unboundedness { feasible_x, ..ray })
             }
-            Some(Verdict::Undecided { reason, .. }) => Verdict::Undecided { reason, best },
-            verdict => verdict.unwrap_or(Verdict::Undecided { reason: Reason::Stalled, best }),
+            Some(Verdict::Undecided { reason, diagnosis, .. }) => {
+                let cause =
+                    "the objective falls along a ray, but no feasible point was found".into();
+                let diagnosis = diagnosis.map(|d| Diagnosis { accuracy: f64::MAX, cause, ..d });
+                Verdict::Undecided { reason, best, diagnosis }
+            }
+            verdict => verdict.unwrap_or(Verdict::undecided(Reason::Stalled, best)),
         })
     }
 }

@@ -6,11 +6,16 @@ use std::ops::ControlFlow;
 use crew::Crew;
 
 use super::budget::Budget;
+use super::candidate::Candidate;
+use super::diagnosis::Symptoms;
 use super::gauge::{Gauge, Norms, in_units};
 use super::ray_search::RaySearch;
+use crate::geometry::is_curved;
 use crate::prepare::{Answer, Prepared};
-use crate::vectors::{largest, update};
-use crate::verdict::{Drift, Errors, Judge, Merit, Tolerance, Vectors, excess_over_data};
+use crate::vectors::{dot, largest, update};
+use crate::verdict::{
+    Drift, Errors, Judge, Merit, Tolerance, Vectors, excess_over_data, rounding_of_gap,
+};
 use crate::{Infeasibility, Point, Problem, Reason, Settings, Stopping, Unboundedness};
 
 /// A certificate is judged only once its residual on the scaled data is below this.
@@ -20,6 +25,18 @@ const SETTLED_EXCESS: f64 = 1e-4;
 const SETTLED_CERTIFICATE: f64 = 1e-12;
 /// The presolved problem has stalled once this many of its answers have failed on the user's data.
 const MOST_REFUSALS: usize = 50;
+/// A point with this excess on the scaled problem is judged, whatever it seems to have on the user's.
+const WELL_SOLVED: f64 = 1e-2;
+/// The cones are scaled afresh if two rows of one would part by this factor: during a run, and after
+/// one has failed.
+const UNBALANCED: f64 = 1e4;
+const UNBALANCED_IF_FAILED: f64 = 10.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Trouble {
+    Suspected,
+    Failed,
+}
 
 /// How a run on the embedding ended.
 pub(crate) enum Ending {
@@ -28,6 +45,8 @@ pub(crate) enum Ending {
     /// The dual is infeasible. The problem is unbounded if `feasible_x`, still empty, can be found.
     Ray(Unboundedness),
     Stopped(Reason),
+    /// The iterate shows that the cones need scaling afresh.
+    Unbalanced,
 }
 
 /// The errors of an iterate on the scaled problem.
@@ -40,6 +59,12 @@ pub(crate) struct Assessment {
     pub excess: f64,
     /// A ray is nearly proved. Its y is noise, and a metric fitted to that would lose it.
     pub near_ray: bool,
+    /// Its residual as each kind of certificate, or 1 if that is large.
+    pub as_proof: f64,
+    pub as_ray: f64,
+    pub steps: usize,
+    /// It looked like a certificate, and was none.
+    pub false_certificate: bool,
 }
 
 pub(crate) struct Monitor<'a, 'b> {
@@ -48,6 +73,7 @@ pub(crate) struct Monitor<'a, 'b> {
     pub iterate: Vectors,
     /// The τ that it was last assessed with.
     pub tau: f64,
+    pub may_rescale: bool,
     original: &'a Problem,
     prepared: &'a Prepared,
     settings: &'a Settings,
@@ -59,9 +85,11 @@ pub(crate) struct Monitor<'a, 'b> {
     best_merit: Merit,
     drift: Drift,
     ray_search: RaySearch,
-    /// The checks in a row at which each kind of certificate has met its tolerance.
-    infeasible_streak: usize,
-    unbounded_streak: usize,
+    proof: Candidate,
+    ray: Candidate,
+    /// Whether a point has passed the tests on whole norms, and whether the last one was running away.
+    has_judged: bool,
+    running_away: bool,
     /// The certificates and settled points that the judge has refused.
     refusals: usize,
 }
@@ -79,6 +107,7 @@ impl<'a, 'b> Monitor<'a, 'b> {
             budget,
             iterate: Vectors::zeros(problem),
             tau: 1.0,
+            may_rescale: false,
             original,
             prepared,
             settings,
@@ -90,8 +119,10 @@ impl<'a, 'b> Monitor<'a, 'b> {
             best_merit: Merit::WORST,
             drift: Drift::new(),
             ray_search: RaySearch::new(original),
-            infeasible_streak: 0,
-            unbounded_streak: 0,
+            proof: Candidate::NONE,
+            ray: Candidate::NONE,
+            has_judged: false,
+            running_away: false,
             refusals: 0,
         }
     }
@@ -120,17 +151,29 @@ impl<'a, 'b> Monitor<'a, 'b> {
             let gap_terms = [xpx / tau / tau, cx / tau + constant, by / tau - constant];
             let errors = unscaled.errors(tau, gap_terms.map(|term| term * unit));
             let tolerance = Tolerance::of(self.settings);
-            excess = errors.excess(tolerance);
-            if self.settings.stopping == Stopping::Strict {
-                // Tiny data must not hide below the absolute tolerance.
-                excess = excess.max(scaled.errors(tau, gap_terms).excess(tolerance));
-                let doubt = self.excess_for_size(&scaled, tau);
-                excess = if excess <= 1.0 { excess.max(doubt) } else { excess };
-            }
+            let on_scaled = scaled.errors(tau, gap_terms).excess(tolerance);
+            let is_strict = self.settings.stopping == Stopping::Strict;
+            // Tiny data must not hide below the absolute tolerance.
+            let (least, doubt) = if is_strict {
+                (on_scaled, self.excess_for_size(&scaled, tau))
+            } else {
+                (0.0, 0.0)
+            };
+            excess = errors.excess(tolerance).max(least);
             self.budget.latest = (problem.reported(errors.objective), errors.residuals);
-            if excess <= 1.0 {
-                self.refusals += usize::from(excess <= SETTLED_EXCESS);
-                excess = excess.max(self.judge_point(tau)?);
+            // In the user's units, what is left of a settled point may be rounding that can be undone.
+            let is_plausible = excess <= 1.0 || on_scaled <= WELL_SOLVED;
+            // From the first point that is judged, only judged points compete to be the best.
+            if is_plausible && !std::mem::replace(&mut self.has_judged, true) {
+                self.best_merit = Merit::WORST;
+            }
+            if is_plausible || self.has_judged && excess < self.best_merit.excess {
+                let least = least.max(doubt).max(self.excess_of_gap_terms(tau, unit, &errors));
+                self.refusals += usize::from(excess.max(least) <= SETTLED_EXCESS);
+                excess = match least <= self.best_merit.excess.max(1.0) {
+                    true => self.judge_point(tau, least)?,
+                    false => excess.max(least),
+                };
             }
             let merit = Merit { excess, residuals: errors.residuals };
             if merit.beats(&self.best_merit) {
@@ -138,8 +181,8 @@ impl<'a, 'b> Monitor<'a, 'b> {
                 (self.best_tau, self.best_merit) = (tau, merit);
             }
         }
-        self.test_infeasibility(by)?;
-        self.test_unboundedness(cx)?;
+        let as_proof = self.test_infeasibility(by)?;
+        let as_ray = self.test_unboundedness(cx)?;
         self.test_presolve(by)?;
         self.budget.poll().map_break(Ending::Stopped)?;
         let share = |error: f64, terms: f64| error / terms.max(f64::MIN_POSITIVE);
@@ -149,7 +192,20 @@ impl<'a, 'b> Monitor<'a, 'b> {
             dual: share(scaled.dual, scaled.dual_terms),
             excess,
             near_ray: self.ray_search.is_closing_in(self.budget.statistics.iterations),
+            as_proof: as_proof.min(1.0),
+            false_certificate: [&self.proof, &self.ray]
+                .iter()
+                .any(|kind| kind.was_refused_at(self.budget.statistics.iterations)),
+            as_ray: as_ray.min(1.0),
+            steps: self.budget.statistics.iterations,
         })
+    }
+
+    /// The larger of the iterate's residuals, against its own terms.
+    pub fn relative_residual(&mut self) -> f64 {
+        let ([scaled, _], _) =
+            self.gauge.measure(&self.prepared.problem, &mut self.iterate, self.tau);
+        (scaled.primal / scaled.primal_terms).max(scaled.dual / scaled.dual_terms)
     }
 
     /// Above 1 if the residuals may look small only because the point is large.
@@ -158,17 +214,35 @@ impl<'a, 'b> Monitor<'a, 'b> {
         let primal = excess_over_data(scaled.primal, scaled.primal_terms, b * tau, tolerance);
         let dual = excess_over_data(scaled.dual, scaled.dual_terms, c * tau, tolerance);
         let slacks = largest(&self.iterate.s[self.prepared.problem.cones.linear_rows()..]);
-        self.drift.excess(scaled.primal / tau, slacks / tau).max(primal).max(dual)
+        let drift = self.drift.excess(scaled.primal / tau, slacks / tau);
+        self.running_away = drift > 1.0;
+        drift.max(primal).max(dual)
     }
 
-    /// Ends the run if the iterate is a solution, and otherwise returns its excess.
-    fn judge_point(&mut self, tau: f64) -> ControlFlow<Ending, f64> {
+    /// The judge excuses what rounding adds to the terms of the gap. On the scaled problem, where
+    /// the cones are balanced, they must be small with that rounding counted against them.
+    fn excess_of_gap_terms(&self, tau: f64, unit: f64, errors: &Errors) -> f64 {
+        let (problem, Vectors { x, y, s }) = (&self.prepared.problem, &self.iterate);
+        if problem.cones.second_order.is_empty() || self.settings.stopping != Stopping::Strict {
+            return 0.0;
+        }
+        let Gauge { ax, px, aty, .. } = &self.gauge;
+        let primal = dot(y, ax) + dot(y, s) - tau * dot(y, &problem.b);
+        let dual = dot(x, px) + dot(x, aty) + tau * dot(x, &problem.c);
+        let error = largest(&[primal, dual, dot(s, y)]) + rounding_of_gap(problem, &self.iterate);
+        Tolerance::of(self.settings).excess(error * unit / (tau * tau), errors.sizes.gap)
+    }
+
+    /// Ends the run if the iterate is a solution, and otherwise raises its `excess` so far.
+    fn judge_point(&mut self, tau: f64, excess: f64) -> ControlFlow<Ending, f64> {
         let tolerance = Tolerance::of(self.settings);
         self.prepared.restore(&self.iterate, Answer::Point { tau }, &mut self.restored);
-        let errors = self.judge.errors(&self.restored);
-        let mut excess = errors.excess(tolerance);
+        let errors = self.judge.errors_after_rounding(&mut self.restored, tolerance);
+        let mut excess = excess.max(errors.excess(tolerance));
         if self.settings.stopping == Stopping::Strict {
-            excess = excess.max(self.judge.strict_excess(&self.restored, &errors, tolerance));
+            let within = self.best_merit.excess.max(1.0);
+            excess =
+                excess.max(self.judge.strict_excess(&self.restored, &errors, tolerance, within));
         }
         match excess <= 1.0 {
             true => ControlFlow::Break(Ending::Solved(self.take_point(&errors))),
@@ -176,59 +250,89 @@ impl<'a, 'b> Monitor<'a, 'b> {
         }
     }
 
-    fn test_infeasibility(&mut self, by: f64) -> ControlFlow<Ending> {
-        let eps = self.settings.eps_infeas;
-        let passes = by < 0.0
-            && largest(&self.gauge.aty) <= -by * PLAUSIBLE_CERTIFICATE.max(eps)
-            && in_units(&self.gauge.aty, &self.gauge.column_units)
-                <= -by * eps * self.objective_unit();
-        self.infeasible_streak = if passes { self.infeasible_streak + 1 } else { 0 };
-        if self.infeasible_streak >= 2 {
-            self.prepared.restore(&self.iterate, Answer::DualRay, &mut self.restored);
-            if let Some(residual) = self.judge.infeasibility(&mut self.restored.y, eps) {
-                let y = std::mem::take(&mut self.restored.y);
-                return ControlFlow::Break(Ending::Infeasible(Infeasibility { y, residual }));
+    /// Ends the run if the iterate proves infeasibility, and otherwise returns its residual as a proof.
+    fn test_infeasibility(&mut self, by: f64) -> ControlFlow<Ending, f64> {
+        let (eps, step) = (self.settings.eps_infeas, self.budget.statistics.iterations);
+        let residual = if by < 0.0 { largest(&self.gauge.aty) / -by } else { f64::INFINITY };
+        self.proof.observe(
+            residual <= PLAUSIBLE_CERTIFICATE.max(eps)
+                && (residual <= eps
+                    || in_units(&self.gauge.aty, &self.gauge.column_units)
+                        <= -by * eps * self.objective_unit()),
+        );
+        if self.proof.is_due(residual, step) {
+            for noise in [residual.sqrt(), 0.0] {
+                self.restore_ray(Answer::DualRay, noise);
+                if let Some(residual) = self.judge.infeasibility(&mut self.restored.y, eps) {
+                    let y = std::mem::take(&mut self.restored.y);
+                    return ControlFlow::Break(Ending::Infeasible(Infeasibility { y, residual }));
+                }
             }
+            self.proof.refuse(residual, step);
         }
-        ControlFlow::Continue(())
+        ControlFlow::Continue(residual)
     }
 
-    fn test_unboundedness(&mut self, cx: f64) -> ControlFlow<Ending> {
+    /// Likewise for a ray.
+    fn test_unboundedness(&mut self, cx: f64) -> ControlFlow<Ending, f64> {
         let (eps, cones) = (self.settings.eps_infeas, &self.prepared.problem.cones);
-        let mut passes = cx < 0.0;
-        if passes {
-            // Ax is not needed again, and becomes the ray's residual.
-            let (linear, nonlinear) = self.gauge.ax.split_at_mut(cones.linear_rows());
-            linear[cones.zero..].iter_mut().for_each(|ax| *ax = ax.max(0.0));
-            update(nonlinear, &self.iterate.s[cones.linear_rows()..], |ax, s| ax + s);
-            let residual = largest(&self.gauge.ax).max(largest(&self.gauge.px)) / -cx;
-            let found =
-                self.ray_search.attempt(residual, self.original, self.settings, self.budget);
-            if let Some(ray) = found.map_break(Ending::Stopped)? {
-                return ControlFlow::Break(Ending::Ray(ray));
-            }
-            passes = residual <= PLAUSIBLE_CERTIFICATE.max(eps)
-                && in_units(&self.gauge.ax, &self.gauge.row_units)
-                    .max(in_units(&self.gauge.px, &self.gauge.column_units))
-                    <= -cx * eps * self.objective_unit();
+        if cx >= 0.0 {
+            self.ray.observe(false);
+            return ControlFlow::Continue(f64::INFINITY);
         }
-        self.unbounded_streak = if passes { self.unbounded_streak + 1 } else { 0 };
-        if self.unbounded_streak >= 2 {
-            self.prepared.restore(&self.iterate, Answer::PrimalRay, &mut self.restored);
-            if let Some(residual) = self.judge.unboundedness(&mut self.restored, eps) {
-                let Vectors { x, s, .. } = std::mem::take(&mut self.restored);
-                let ray = Unboundedness { x, s, feasible_x: Vec::new(), residual };
-                return ControlFlow::Break(Ending::Ray(ray));
+        // Ax is not needed again, and becomes the ray's residual.
+        let (linear, nonlinear) = self.gauge.ax.split_at_mut(cones.linear_rows());
+        linear[cones.zero..].iter_mut().for_each(|ax| *ax = ax.max(0.0));
+        update(nonlinear, &self.iterate.s[cones.linear_rows()..], |ax, s| ax + s);
+        let residual = largest(&self.gauge.ax).max(largest(&self.gauge.px)) / -cx;
+        let found = self.ray_search.attempt(residual, self.original, self.settings, self.budget);
+        if let Some(ray) = found.map_break(Ending::Stopped)? {
+            return ControlFlow::Break(Ending::Ray(ray));
+        }
+        self.ray.observe(
+            residual <= PLAUSIBLE_CERTIFICATE.max(eps)
+                && (residual <= eps
+                    || in_units(&self.gauge.ax, &self.gauge.row_units)
+                        .max(in_units(&self.gauge.px, &self.gauge.column_units))
+                        <= -cx * eps * self.objective_unit()),
+        );
+        let step = self.budget.statistics.iterations;
+        if self.ray.is_due(residual, step) {
+            for noise in [residual.sqrt(), 0.0] {
+                self.restore_ray(Answer::PrimalRay, noise);
+                if let Some(residual) = self.judge.unboundedness(&mut self.restored, eps) {
+                    let Vectors { x, s, .. } = std::mem::take(&mut self.restored);
+                    let ray = Unboundedness { x, s, feasible_x: Vec::new(), residual };
+                    return ControlFlow::Break(Ending::Ray(ray));
+                }
+            }
+            self.ray.refuse(residual, step);
+        }
+        ControlFlow::Continue(residual)
+    }
+
+    /// Takes the iterate back as a certificate, without what is below the share `noise` of its
+    /// largest entry. Noise that runs through a long chain of rows goes only in this way.
+    fn restore_ray(&mut self, answer: Answer, noise: f64) {
+        let (mut ray, cones) = (self.iterate.clone(), &self.prepared.problem.cones);
+        let floor = noise * largest(if answer == Answer::DualRay { &ray.y } else { &ray.x });
+        let linear = (0..cones.linear_rows()).map(|row| row..row + 1);
+        for rows in linear.chain(cones.nonlinear().map(|(_, rows)| rows)) {
+            for v in [&mut ray.y[rows.clone()], &mut ray.s[rows]] {
+                if largest(v) < floor {
+                    v.fill(0.0);
+                }
             }
         }
-        ControlFlow::Continue(())
+        ray.x.iter_mut().filter(|x| x.abs() < floor).for_each(|x| *x = 0.0);
+        self.prepared.restore(&ray, answer, &mut self.restored);
     }
 
     /// Stalls a presolved problem whose answers keep failing on the user's data.
     fn test_presolve(&mut self, by: f64) -> ControlFlow<Ending> {
         if self.prepared.presolved().is_some() {
             let settled = by < 0.0 && largest(&self.gauge.aty) <= -by * SETTLED_CERTIFICATE;
-            let judged = self.infeasible_streak.max(self.unbounded_streak) >= 2;
+            let judged = self.proof.is_steady() || self.ray.is_steady();
             self.refusals += usize::from(settled || judged);
             if self.refusals >= MOST_REFUSALS {
                 return ControlFlow::Break(Ending::Stopped(Reason::Stalled));
@@ -241,6 +345,25 @@ impl<'a, 'b> Monitor<'a, 'b> {
         1.0 / (self.prepared.scaling.primal * self.prepared.scaling.dual)
     }
 
+    /// Ends the run if scaling the cones to suit the iterate would change them much.
+    pub fn require_balance(&self, trouble: Trouble) -> ControlFlow<Ending> {
+        let most = if trouble == Trouble::Failed { UNBALANCED_IF_FAILED } else { UNBALANCED };
+        let may = self.may_rescale && is_curved(&self.prepared.problem.cones);
+        match may && self.prepared.imbalance_at(&self.iterate, self.tau) > most {
+            true => ControlFlow::Break(Ending::Unbalanced),
+            false => ControlFlow::Continue(()),
+        }
+    }
+
+    pub fn symptoms(&self) -> Symptoms {
+        Symptoms {
+            excess: self.best_merit.excess,
+            near_proof: self.proof.was_refused(),
+            near_ray: self.ray.was_refused(),
+            running_away: self.running_away,
+        }
+    }
+
     /// Makes the best point the iterate, and returns its τ.
     pub fn recall_best(&mut self) -> f64 {
         self.iterate.copy_from(&self.best);
@@ -250,7 +373,8 @@ impl<'a, 'b> Monitor<'a, 'b> {
     /// The point that came nearest to the stopping rule, or zero if there was none.
     pub fn best_point(&mut self) -> Point {
         self.prepared.restore(&self.best, Answer::Point { tau: self.best_tau }, &mut self.restored);
-        let errors = self.judge.errors(&self.restored);
+        let errors =
+            self.judge.errors_after_rounding(&mut self.restored, Tolerance::of(self.settings));
         self.take_point(&errors)
     }
 

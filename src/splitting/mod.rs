@@ -60,7 +60,9 @@ impl Splitting {
         monitor: &mut Monitor,
         mut hand_over: impl FnMut(f64, &Assessment) -> bool,
     ) -> ControlFlow<Ending> {
-        let warm = monitor.iterate.y.iter().any(|&y| y != 0.0);
+        // On curved cones a sudden change of the metric can throw a good start away.
+        let is_polyhedral = problem.cones.nonlinear().next().is_none();
+        let warm = is_polyhedral && monitor.iterate.y.iter().any(|&y| y != 0.0);
         self.restart(problem, &mut monitor.iterate, (tau, 0.0), monitor.budget)
             .map_break(Ending::Stopped)?;
         let mut pace =

@@ -7,11 +7,15 @@
 //!
 //! An iterate never passes that as it stands, since entries that should be zero are noise. It is
 //! cleaned first, and the cleaned vector is the one that is tested and returned.
+//!
+//! Where terms cancel, no share is small enough, so it is then [refined](crate::refine) until it is
+//! exact to rounding. Only one on linear rows alone, and too large to factor, is excused that.
 
-use super::noise::{Side, confine};
 use super::{Judge, Sums, Vectors, weighted_sum};
 use crate::Problem;
-use crate::vectors::{largest, largest_of, scale};
+use crate::geometry::{Rotation, Side};
+use crate::refine::{self, Refined};
+use crate::vectors::{larger, largest, largest_of, scale};
 
 /// The share by which A may differ, where nothing cancels in bᵀy.
 const OWN_SCALE: f64 = 1e-5;
@@ -31,7 +35,6 @@ const BOUND_PRICE: f64 = 1e-6;
 /// What an entry of a certificate's residual may be.
 #[derive(Clone, Copy)]
 struct Allowance {
-    eps: f64,
     share: f64,
 }
 
@@ -40,36 +43,92 @@ impl Allowance {
     ///
     /// The share shrinks as the terms of costᵀv cancel, since a change of A by the share that is
     /// left of them could undo the proof.
-    fn normalising(cost: &[f64], v: &mut [f64], eps: f64) -> Option<(Self, f64)> {
+    fn normalising(cost: &[f64], v: &mut [f64]) -> Option<(Self, f64)> {
         let factor = -1.0 / weighted_sum(cost, v);
         scale(v, factor);
         let margin = 1.0 / largest_of(cost, v, |cost, v| cost * v);
         let sound = factor > 0.0 && margin > 10.0 * ROUNDING && v.iter().all(|v| v.is_finite());
         let share = (PART_OF_MARGIN * margin).clamp(ROUNDING, OWN_SCALE);
-        sound.then_some((Self { eps, share }, factor))
+        sound.then_some((Self { share }, factor))
     }
 
     fn covers(self, error: f64, largest_term: f64) -> bool {
-        error.abs() <= self.eps.min(self.share * largest_term)
+        error.abs() <= self.share * largest_term
     }
 }
 
 impl Judge<'_> {
     /// Cleans y ∈ K*, scales it to bᵀy = −1, and returns ‖Aᵀy‖∞ if it then proves infeasibility.
     pub fn infeasibility(&mut self, y: &mut [f64], eps: f64) -> Option<f64> {
-        let Self { problem, columns, by_row: row_lengths, .. } = self;
+        let (problem, rotation) = (self.problem, Rotation::find(self.problem));
+        let rotated = rotation.rotated(problem);
+        rotation.rotate(Side::Dual, y);
+        self.clean_proof(&rotated, &rotation, y)?;
+        let residual = largest(&self.columns.values);
+        match refine::proof(&rotated, &rotation, y, eps) {
+            Refined::Exact => {}
+            Refined::Excused if residual <= eps => return Some(residual),
+            Refined::Excused | Refined::Inexact => return None,
+        }
+        rotation.unrotate(Side::Dual, y);
+        Allowance::normalising(&problem.b, y)?;
+        self.columns.clear();
+        self.columns.add_transposed_product(&problem.a, y);
+        let residual = largest(&self.columns.values);
+        // A checker starts from y as it has now been rounded.
+        let survives = || {
+            let mut y = y.to_vec();
+            rotation.rotate(Side::Dual, &mut y);
+            refine::proof(&rotated, &rotation, &mut y, f64::INFINITY) == Refined::Exact
+        };
+        (residual <= eps && (rotation.pairs().is_empty() || survives())).then_some(residual)
+    }
+
+    /// Cleans x and s ∈ K, scales them to cᵀx = −1, and returns the larger of ‖Px‖∞ and ‖Ax + s‖∞
+    /// if they then prove that the dual is infeasible.
+    pub fn unboundedness(&mut self, Vectors { x, s, .. }: &mut Vectors, eps: f64) -> Option<f64> {
+        let (problem, rotation) = (self.problem, Rotation::find(self.problem));
+        let rotated = rotation.rotated(problem);
+        rotation.rotate(Side::Primal, s);
+        self.clean_ray(&rotated, &rotation, x, s)?;
+        let residual =
+            |judge: &Self| largest(&judge.rows.values).max(largest(&judge.columns.values));
+        match refine::ray(&rotated, &rotation, x, s, eps) {
+            Refined::Exact => {}
+            Refined::Excused if residual(self) <= eps => return Some(residual(self)),
+            Refined::Excused | Refined::Inexact => return None,
+        }
+        rotation.unrotate(Side::Primal, s);
+        scale(s, Allowance::normalising(&problem.c, x)?.1);
+        self.multiply_ray(problem, x);
+        self.rows.add_slacks(problem, s);
+        let survives = || {
+            let (mut x, mut s) = (x.clone(), s.clone());
+            rotation.rotate(Side::Primal, &mut s);
+            refine::ray(&rotated, &rotation, &mut x, &mut s, f64::INFINITY) == Refined::Exact
+        };
+        Some(residual(self)).filter(|&r| r <= eps && (rotation.pairs().is_empty() || survives()))
+    }
+
+    /// Removes noise until each entry of Aᵀy, which it leaves in `columns`, is small.
+    fn clean_proof(&mut self, problem: &Problem, rotation: &Rotation, y: &mut [f64]) -> Option<()> {
+        let Self { columns, by_row: row_lengths, rows: Sums { terms: sizes, .. }, .. } = self;
         row_lengths.fill(0.0);
         problem.a.indices.iter().for_each(|&row| row_lengths[row as usize] += 1.0);
+        let shapes = || rotation.shapes(&problem.cones, Side::Dual);
         for round in 0..ROUNDS {
-            for (cone, rows) in problem.cones.nonlinear() {
-                confine(cone, Side::Dual, &mut y[rows]);
-            }
-            let (allowance, _) = Allowance::normalising(&problem.b, y, eps)?;
+            shapes().for_each(|(shape, rows)| shape.confine(&mut y[rows]));
+            let (allowance, _) = Allowance::normalising(&problem.b, y)?;
+            sizes.copy_from_slice(y);
+            shapes().for_each(|(shape, rows)| shape.sizes(&y[rows.clone()], &mut sizes[rows]));
             columns.clear();
-            columns.add_transposed_product(&problem.a, y);
+            for (row, column, value) in problem.a.entries() {
+                columns.values[column] += value * y[row];
+                columns.terms[column] = larger(columns.terms[column], (value * sizes[row]).abs());
+            }
             let mut failing = columns.failing(allowance).peekable();
             if failing.peek().is_none() {
-                return Some(largest(&columns.values));
+                return Some(());
             }
             let imbalance = IMBALANCE * IMBALANCE_DECAY.powi(round);
             for column in failing {
@@ -81,20 +140,28 @@ impl Judge<'_> {
         None
     }
 
-    /// Cleans x and s ∈ K, scales them to cᵀx = −1, and returns the larger of ‖Px‖∞ and ‖Ax + s‖∞
-    /// if they then prove that the dual is infeasible.
-    pub fn unboundedness(&mut self, Vectors { x, s, .. }: &mut Vectors, eps: f64) -> Option<f64> {
-        let Self { problem, rows, columns, .. } = self;
+    /// Likewise for Ax + s and Px, which it leaves in `rows` and `columns`.
+    fn clean_ray(
+        &mut self,
+        problem: &Problem,
+        rotation: &Rotation,
+        x: &mut [f64],
+        s: &mut [f64],
+    ) -> Option<()> {
         for _ in 0..ROUNDS {
-            let (allowance, factor) = Allowance::normalising(&problem.c, x, eps)?;
+            let (allowance, factor) = Allowance::normalising(&problem.c, x)?;
             scale(s, factor);
-            rows.clear();
-            rows.add_product(&problem.a, x);
-            add_slacks(problem, rows, s, allowance);
-            columns.clear();
-            columns.add_symmetric_product(&problem.p, x);
+            self.multiply_ray(problem, x);
+            let Self { rows, columns, by_row: sizes, .. } = self;
+            fit_slacks(problem, rows, s, allowance);
+            for (shape, cone) in rotation.shapes(&problem.cones, Side::Primal) {
+                shape.confine(&mut s[cone.clone()]);
+                shape.sizes(&s[cone.clone()], &mut sizes[cone.clone()]);
+                cone.for_each(|row| rows.terms[row] = larger(rows.terms[row], sizes[row]));
+            }
+            rows.add_slacks(problem, s);
             if rows.failing(allowance).chain(columns.failing(allowance)).next().is_none() {
-                return Some(largest(&rows.values).max(largest(&columns.values)));
+                return Some(());
             }
             let by_rows = problem.a.entries().map(|(i, j, _)| (rows.passes(i, allowance), j));
             let mirrored = problem.p.entries().flat_map(|(i, j, _)| [(i, j), (j, i)]);
@@ -102,6 +169,13 @@ impl Judge<'_> {
             by_rows.chain(by_columns).filter(|(passes, _)| !passes).for_each(|(_, j)| x[j] = 0.0);
         }
         None
+    }
+
+    fn multiply_ray(&mut self, problem: &Problem, x: &[f64]) {
+        self.rows.clear();
+        self.rows.add_product(&problem.a, x);
+        self.columns.clear();
+        self.columns.add_symmetric_product(&problem.p, x);
     }
 }
 
@@ -114,6 +188,16 @@ pub(crate) fn is_fragile(problem: &Problem, y: &[f64], eps: f64) -> bool {
 impl Sums {
     fn passes(&self, index: usize, allowance: Allowance) -> bool {
         allowance.covers(self.values[index], self.terms[index])
+    }
+
+    /// Adds a ray's slacks to its Ax. A row without a bound is left out.
+    fn add_slacks(&mut self, problem: &Problem, s: &mut [f64]) {
+        for (row, s) in s.iter_mut().enumerate() {
+            match problem.b[row] {
+                f64::INFINITY => (*s, self.values[row]) = (f64::INFINITY, 0.0),
+                _ => self.add(row, *s),
+            }
+        }
     }
 
     fn failing(&self, allowance: Allowance) -> impl Iterator<Item = usize> {
@@ -157,8 +241,8 @@ fn balance_or_clear(problem: &Problem, column: usize, imbalance: f64, y: &mut [f
     }
 }
 
-/// Makes s ∈ K near −Ax, keeping what it can of the s given, and adds it to `ax`.
-fn add_slacks(problem: &Problem, ax: &mut Sums, s: &mut [f64], allowance: Allowance) {
+/// Takes s near −Ax, keeping what it can of the s given.
+fn fit_slacks(problem: &Problem, ax: &Sums, s: &mut [f64], allowance: Allowance) {
     let cones = &problem.cones;
     for (row, s) in s.iter_mut().enumerate() {
         let (wanted, term) = (-ax.values[row], ax.terms[row]);
@@ -168,15 +252,6 @@ fn add_slacks(problem: &Problem, ax: &mut Sums, s: &mut [f64], allowance: Allowa
             *s = 0.0;
         } else if !allowance.covers(wanted - *s, term) {
             *s = wanted;
-        }
-    }
-    for (cone, rows) in cones.nonlinear() {
-        confine(cone, Side::Primal, &mut s[rows]);
-    }
-    for (row, s) in s.iter_mut().enumerate() {
-        match problem.b[row] {
-            f64::INFINITY => (*s, ax.values[row]) = (f64::INFINITY, 0.0),
-            _ => ax.add(row, *s),
         }
     }
 }

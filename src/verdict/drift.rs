@@ -41,6 +41,12 @@ impl Drift {
             // The iteration has fallen back, and what was seen before says nothing of its new path.
             *self = Self { old: now, ..Self::new() };
         }
-        if size <= GROWTH * self.older.size { 0.0 } else { residual * size / HARMLESS_PRODUCT }
+        // Slacks also stop growing where rounding stops them.
+        let is_resolved = f64::EPSILON * size * size <= HARMLESS_PRODUCT;
+        if is_resolved && size <= GROWTH * self.older.size {
+            0.0
+        } else {
+            residual * size / HARMLESS_PRODUCT
+        }
     }
 }

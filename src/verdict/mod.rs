@@ -2,16 +2,21 @@
 
 mod certificates;
 mod drift;
-mod noise;
 mod optimality;
+mod tangents;
 
 pub(crate) use certificates::is_fragile;
 pub(crate) use drift::Drift;
-pub(crate) use optimality::{Errors, Merit, Tolerance, excess_over_data};
+pub(crate) use optimality::{Errors, Merit, Tolerance, excess_over_data, rounding_of_gap};
+
+use tangents::TangentRule;
 
 use crate::Problem;
 use crate::matrix::Matrix;
 use crate::vectors::{larger, largest, sum_of};
+
+/// What rounding may leave of a sum, as a share of its terms.
+const ROUNDING: f64 = 1e-15;
 
 /// x, y and s, of a point or of a certificate.
 #[derive(Clone, Debug, Default)]
@@ -25,12 +30,6 @@ impl Vectors {
     pub fn zeros(problem: &Problem) -> Self {
         let (n, m) = (problem.c.len(), problem.b.len());
         Self { x: vec![0.0; n], y: vec![0.0; m], s: vec![0.0; m] }
-    }
-
-    pub fn clear(&mut self) {
-        self.x.clear();
-        self.y.clear();
-        self.s.clear();
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -49,6 +48,8 @@ pub(crate) struct Judge<'a> {
     /// Room for a vector of either length.
     by_row: Vec<f64>,
     by_column: Vec<f64>,
+    /// Set up when a point first needs it.
+    tangents: Option<TangentRule>,
 }
 
 struct Sums {
@@ -97,8 +98,23 @@ impl<'a> Judge<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let (n, m) = (problem.c.len(), problem.b.len());
         let (by_row, by_column) = (vec![0.0; m], vec![0.0; n]);
-        Self { problem, rows: Sums::new(m), columns: Sums::new(n), by_row, by_column }
+        Self {
+            problem,
+            rows: Sums::new(m),
+            columns: Sums::new(n),
+            by_row,
+            by_column,
+            tangents: None,
+        }
     }
+}
+
+/// The most that `eps_abs` may be multiplied by, beside this b or c, in a problem with curved cones.
+///
+/// A curved cone can turn the last digits of t ≤ 1e-7 into the first of its other variables. So a
+/// small number sets the unit of its row or column, down to where it may be rounding.
+fn unit_beside(datum: f64) -> f64 {
+    if datum == 0.0 { 1.0 } else { (1e3 * datum.abs()).clamp(1e-6, 1.0) }
 }
 
 /// Gives all the rows of each nonlinear cone the largest of their sizes.

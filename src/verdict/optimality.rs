@@ -1,8 +1,15 @@
 //! Whether a point is a solution, by its residuals r_p = Ax + s − b and r_d = Px + Aᵀy + c.
 
-use super::{Judge, Vectors, share_within_cones, weighted_sum};
+use std::ops::Range;
+
+use cones::Cone;
+
+use super::{
+    Judge, ROUNDING, Sums, TangentRule, Vectors, share_within_cones, unit_beside, weighted_sum,
+};
+use crate::geometry::is_curved;
 use crate::vectors::{dot, larger, largest, largest_of, update};
-use crate::{Residuals, Settings};
+use crate::{Problem, Residuals, Settings};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Tolerance {
@@ -16,7 +23,7 @@ impl Tolerance {
     }
 
     /// `error` as a multiple of what is allowed against `size`. Infinite if either is not finite.
-    fn excess(&self, error: f64, size: f64) -> f64 {
+    pub fn excess(&self, error: f64, size: f64) -> f64 {
         let allowed = (self.absolute + self.relative * size).max(f64::MIN_POSITIVE);
         if (error + size).is_finite() { error.abs() / allowed } else { f64::INFINITY }
     }
@@ -81,16 +88,62 @@ impl Judge<'_> {
         errors
     }
 
+    /// Like [`errors`](Self::errors), but first settles the last digits of y, if r_d needs that.
+    ///
+    /// Where multipliers are 10¹⁰ times the costs, their rounding alone fails the test of r_d. A row
+    /// with one entry can take up its column's residual, and disturbs no other.
+    pub fn errors_after_rounding(&mut self, point: &mut Vectors, tolerance: Tolerance) -> Errors {
+        const LAST_DIGITS: f64 = 1e-10;
+        let mut errors = self.errors(point);
+        for _ in 0..2 {
+            let allowed = tolerance.absolute + tolerance.relative * errors.sizes.dual;
+            if errors.residuals.dual <= allowed {
+                break;
+            }
+            let Self { problem, columns, by_row: row_lengths, .. } = self;
+            row_lengths.fill(0.0);
+            problem.a.indices.iter().for_each(|&row| row_lengths[row as usize] += 1.0);
+            for (column, residual) in
+                columns.values.iter().enumerate().filter(|(_, r)| r.abs() > allowed)
+            {
+                let can_take = |&(row, value): &(usize, f64)| {
+                    let share = if row < problem.cones.linear_rows() { 0.5 } else { LAST_DIGITS };
+                    row_lengths[row] == 1.0 && residual.abs() < share * (value * point.y[row]).abs()
+                };
+                if let Some((row, value)) = problem.a.column(column).find(can_take) {
+                    point.y[row] -= residual / value;
+                }
+            }
+            errors = self.errors(point);
+        }
+        errors
+    }
+
     /// Like [`Errors::excess`], for the tests that the strict rule adds. It follows
-    /// [`Judge::errors`] of the same point, and takes its result.
-    pub fn strict_excess(&mut self, point: &Vectors, errors: &Errors, tolerance: Tolerance) -> f64 {
-        let Self { problem, rows, columns, by_row, by_column } = self;
+    /// [`Judge::errors`] of the same point, and takes its result. The tangents are dear, and
+    /// are tried only if the other tests are `within` that much.
+    pub fn strict_excess(
+        &mut self,
+        point: &Vectors,
+        errors: &Errors,
+        tolerance: Tolerance,
+        within: f64,
+    ) -> f64 {
+        let Self { problem, rows, columns, by_row, by_column, tangents } = self;
         let gap_terms = [
             dot(&point.y, &rows.values),
             dot(&point.x, &columns.values),
             weighted_sum(&point.s, &point.y),
         ];
-        let mut excess = tolerance.excess(norm_or_nan(&gap_terms), errors.sizes.gap);
+        let gap_error = norm_or_nan(&gap_terms);
+        let beyond_rounding = gap_error - gap_error.min(rounding_of_gap(problem, point));
+        let objective = larger(largest(&problem.c), largest(&problem.p.values));
+        let unit = if is_curved(&problem.cones) { unit_beside(objective) } else { 1.0 };
+        let of_gap = Tolerance { absolute: unit * tolerance.absolute, ..tolerance };
+        let mut excess = of_gap.excess(beyond_rounding, errors.sizes.gap);
+        if !problem.cones.second_order.is_empty() {
+            merge_terms_of_heads(problem, point, by_row, columns);
+        }
 
         by_row.fill(0.0);
         by_column.fill(0.0);
@@ -105,6 +158,12 @@ impl Judge<'_> {
         });
         share_within_cones(problem, by_row);
         share_within_cones(problem, &mut rows.terms);
+        if is_curved(&problem.cones) {
+            let lower =
+                |size: f64, datum| if size > 0.0 { size } else { 1.0 }.min(unit_beside(datum));
+            update(&mut by_row[..problem.cones.linear_rows()], &problem.b, lower);
+            update(by_column, &problem.c, lower);
+        }
         for (sums, allowed) in [(rows, by_row), (columns, by_column)] {
             update(allowed, &sums.terms, |coefficient, term| {
                 let share = if coefficient > 0.0 { coefficient.min(1.0) } else { 1.0 };
@@ -113,7 +172,47 @@ impl Judge<'_> {
             excess =
                 excess.max(largest_of(&sums.values, allowed, |error, allowed| error / allowed));
         }
+        if excess <= within && problem.cones.nonlinear().next().is_some() {
+            let rule = tangents.get_or_insert_with(|| TangentRule::new(problem));
+            excess = excess.max(rule.excess(problem, &point.x, tolerance));
+        }
         excess
+    }
+}
+
+/// What rounding the entries of s and y can add to sᵀy. In ‖(t − 1, 2x)‖ ≤ t + 1, two of its terms
+/// are of the size of t², and cancel.
+pub(crate) fn rounding_of_gap(problem: &Problem, Vectors { y, s, .. }: &Vectors) -> f64 {
+    ROUNDING * second_order(problem).map(|rows| (s[rows.start] * y[rows.start]).abs()).sum::<f64>()
+}
+
+fn second_order(problem: &Problem) -> impl Iterator<Item = Range<usize>> {
+    let cones = problem.cones.nonlinear();
+    cones.filter(|(cone, rows)| *cone == Cone::SecondOrder && !rows.is_empty()).map(|cone| cone.1)
+}
+
+/// In a column that meets the head of a second-order cone, that cone's terms count as one, since
+/// they may cancel whatever the point. What rounding leaves of them is taken off the residual.
+fn merge_terms_of_heads(problem: &Problem, point: &Vectors, ends: &mut [f64], columns: &mut Sums) {
+    let (Problem { p, a, c, .. }, Vectors { x, y, .. }) = (problem, point);
+    ends.fill(0.0);
+    second_order(problem).for_each(|rows| ends[rows.start] = rows.end as f64);
+    for (column, c) in c.iter().enumerate() {
+        let (mut entries, mut most, mut rounding) = (a.column(column).peekable(), c.abs(), 0.0);
+        while let Some((row, value)) = entries.next() {
+            let (mut sum, mut own) = (value * y[row], (value * y[row]).abs());
+            while let Some((i, value)) = entries.next_if(|&(i, _)| (i as f64) < ends[row]) {
+                (sum, own) = (sum + value * y[i], larger(own, (value * y[i]).abs()));
+            }
+            rounding += if ends[row] > 0.0 { ROUNDING * own } else { 0.0 };
+            most = larger(most, own.min(sum.abs()));
+        }
+        columns.terms[column] = most;
+        columns.values[column] = (columns.values[column].abs() - rounding).max(0.0);
+    }
+    for (i, j, value) in p.entries() {
+        columns.terms[i] = larger(columns.terms[i], (value * x[j]).abs());
+        columns.terms[j] = larger(columns.terms[j], (value * x[i]).abs());
     }
 }
 

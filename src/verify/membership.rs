@@ -116,8 +116,8 @@ fn outside_power(alpha: f64, x: f64, y: f64, z: f64) -> f64 {
     if x < 0.0 || y < 0.0 { 1.0 } else { above(z.abs(), x.powf(alpha) * y.powf(1.0 - alpha)) }
 }
 
-/// Minus the least eigenvalue of the matrix scaled to a unit diagonal.
-fn outside_semidefinite(order: usize, complex: bool, v: &[f64]) -> f64 {
+/// The lower triangle of a packed matrix.
+pub(super) fn hermitian(order: usize, complex: bool, v: &[f64]) -> DMatrix<Complex<f64>> {
     let mut packed = v.iter().copied();
     let mut next = || packed.next().unwrap_or(0.0);
     let mut matrix = DMatrix::<Complex<f64>>::zeros(order, order);
@@ -128,6 +128,12 @@ fn outside_semidefinite(order: usize, complex: bool, v: &[f64]) -> f64 {
             matrix[(i, j)] = entry * FRAC_1_SQRT_2;
         }
     }
+    matrix
+}
+
+/// Minus the least eigenvalue of the matrix scaled to a unit diagonal.
+fn outside_semidefinite(order: usize, complex: bool, v: &[f64]) -> f64 {
+    let mut matrix = hermitian(order, complex, v);
     let roots: Vec<f64> = (0..order).map(|i| matrix[(i, i)].re.abs().sqrt()).collect();
     for (j, i) in (0..order).flat_map(|j| (j..order).map(move |i| (j, i))) {
         let entry = &mut matrix[(i, j)];

@@ -1,16 +1,22 @@
 //! Rechecks a solution or a certificate from the data alone: see [`Problem::verify`].
 //!
 //! This is a second, plain statement of the rules. It shares no code with the iteration or with
-//! the solver's own tests, so that a fault in either cannot vouch for itself.
+//! the solver's own tests, so that a fault in either cannot vouch for itself. Where it
+//! asks for a certificate to be refined, it checks the result like any other claim.
 
 mod certificate;
+mod exactness;
 mod membership;
+mod noise;
 mod point;
 mod report;
 mod sum;
+mod tangents;
 
-pub use report::{Check, Finding, Place, Report, Test};
+pub(crate) use point::optimality;
+pub use report::{Check, Finding, Report, Test};
 
+pub use crate::outcome::Place;
 use crate::problem::require_size;
 use crate::{Error, Outcome, Problem, Settings, Verdict};
 
@@ -93,6 +99,8 @@ impl Problem {
             |what, v: &[f64]| require_size(what, v.len(), self.c.len(), "the number of variables");
         let by_row =
             |what, v: &[f64]| require_size(what, v.len(), self.b.len(), "the number of rows");
+        let (problem, warnings) = noise::removed(self, settings);
+        let problem = &*problem;
         let checks = match claim.into() {
             Claim::Solved { x, y, s, objective } => {
                 by_column("the length of x", x)?;
@@ -100,21 +108,21 @@ impl Problem {
                 by_row("the length of s", s)?;
                 // Without convexity, the conditions hold at saddle points too.
                 self.check_convexity()?;
-                point::optimality(self, [x, y, s], objective, settings)
+                point::optimality(problem, [x, y, s], objective, settings)
             }
             Claim::Infeasible { y } => {
                 by_row("the length of y", y)?;
-                certificate::infeasibility(self, y, settings)
+                certificate::infeasibility(problem, y, settings)
             }
             Claim::Unbounded { x, s, feasible_x } => {
                 by_column("the length of x", x)?;
                 by_row("the length of s", s)?;
                 by_column("the length of feasible_x", feasible_x)?;
-                let mut checks = certificate::ray(self, x, s, settings);
-                checks.push(point::feasibility(self, feasible_x, settings));
+                let mut checks = certificate::ray(problem, x, s, settings);
+                checks.push(point::feasibility(problem, feasible_x, settings));
                 checks
             }
         };
-        Ok(Report { checks })
+        Ok(Report { checks, warnings })
     }
 }

@@ -1,14 +1,19 @@
 //! The stopping rules. An error is small against v if it is at most eps_abs + eps_rel·v.
 //!
 //! Under SCS's rule, v is a norm over all rows, or all columns. The strict rule also takes each
-//! row's and column's own largest term, and shrinks eps_abs with its largest coefficient.
+//! row's and column's own largest term, and shrinks eps_abs with its largest coefficient. And it holds
+//! each nonlinear cone to its [tangents](super::tangents).
+
+use std::ops::Range;
+
+use cones::Cone;
 
 use super::membership::{Side, distances, each_cone};
 use super::sum::{Sum, a_times, a_transposed_times, max_norm, p_times, values};
-use super::{Check, Finding, Place, Test};
+use super::{Check, Finding, Place, Test, tangents};
 use crate::{Problem, Sense, Settings, Stopping};
 
-pub(super) fn optimality(
+pub(crate) fn optimality(
     problem: &Problem,
     [x, y, s]: [&[f64]; 3],
     objective: Option<f64>,
@@ -20,7 +25,7 @@ pub(super) fn optimality(
     let s: Vec<f64> = problem.b.iter().zip(s).map(bounded).collect();
     let (px, aty) = (p_times(problem, x), a_transposed_times(problem, y));
     let rows = Residual::primal(problem, &a_times(problem, x), &s, settings);
-    let columns = Residual::dual(problem, &px, &aty, settings);
+    let columns = Residual::dual(problem, y, &px, &aty, settings);
 
     let dot = |u: &[f64], v: &[f64]| Sum::of_products(u, v).value;
     let (xpx, cx, by) = (dot(&values(&px), x), dot(&problem.c, x), dot(&problem.b, y));
@@ -36,7 +41,23 @@ pub(super) fn optimality(
     ];
     if settings.stopping == Stopping::Strict {
         let terms = [dot(&rows.errors, y), dot(&columns.errors, x), dot(&s, y)];
-        checks.push(Check::of(Test::GapTerms, terms.map(whole)));
+        // In ‖(t − 1, 2x)‖ ≤ t + 1 two terms of sᵀy are of the size of t², and cancel.
+        let heads = second_order(problem).map(|rows| (s[rows.start] * y[rows.start]).abs());
+        let objective = max_norm(problem.c.iter().chain(&problem.p.values));
+        let allowed = settings.eps_abs * tangents::unit_beside(problem, objective)
+            + settings.eps_rel * max_norm(&[xpx, cx, by])
+            + tangents::ROUNDING * heads.sum::<f64>();
+        checks.push(Check::of(
+            Test::GapTerms,
+            terms.map(|term| Finding::new(Place::Whole, term, allowed)),
+        ));
+        if problem.cones.nonlinear().next().is_some() {
+            checks.push(Check::of(Test::Tangents, tangents::of_x(problem, x, settings)));
+            checks.push(Check::of(
+                Test::DualTangents,
+                tangents::of_y(problem, [y, &s], max_norm(&[xpx, cx, by]), settings),
+            ));
+        }
     }
     if let Some(claimed) = objective {
         let sign = if problem.sense == Sense::Maximise { -1.0 } else { 1.0 };
@@ -62,7 +83,44 @@ pub(super) fn feasibility(problem: &Problem, x: &[f64], settings: &Settings) -> 
         let error = (squares / rows.len() as f64).sqrt() + cone.violation(&s[rows.clone()]);
         Finding::new(place, error, allowed[rows.start])
     });
-    Check::of(Test::FeasiblePoint, findings)
+    let is_strict = settings.stopping == Stopping::Strict;
+    let curved = is_strict.then(|| tangents::of_x(problem, x, settings));
+    Check::of(Test::FeasiblePoint, findings.chain(curved.into_iter().flatten()))
+}
+
+fn second_order(problem: &Problem) -> impl Iterator<Item = Range<usize>> {
+    each_cone(problem).filter(|(cone, _, _)| *cone == Cone::SecondOrder).map(|(_, rows, _)| rows)
+}
+
+/// The largest term of each entry of Aᵀy, and what rounding may leave there. If a column meets the
+/// head of a second-order cone, that cone's terms count as one: they may cancel whatever the point.
+fn terms_by_cones(problem: &Problem, y: &[f64]) -> Vec<(f64, f64)> {
+    let mut heads: Vec<Option<usize>> = vec![None; y.len()];
+    second_order(problem).for_each(|rows| heads[rows.clone()].fill(Some(rows.start)));
+    let a = problem.a();
+    let columns = a.outer_iterator().map(|column| {
+        let terms: Vec<_> = column.iter().map(|(i, a)| (i, a * y[i])).collect();
+        let (mut most, mut rounding) = (0.0_f64, 0.0);
+        for run in terms.chunk_by(|u, v| heads[u.0] == heads[v.0]) {
+            let sum = run.iter().fold(Sum::default(), |sum, &(_, term)| sum.plus(term));
+            let is_one = heads[run[0].0] == Some(run[0].0);
+            most = most.max(if is_one {
+                sum.value.abs().min(sum.largest_term)
+            } else {
+                sum.largest_term
+            });
+            rounding += if is_one { tangents::ROUNDING * sum.largest_term } else { 0.0 };
+        }
+        (most, rounding)
+    });
+    columns.collect()
+}
+
+fn limit_unit(problem: &Problem, coefficient: &mut Sum, datum: f64) {
+    let unit = tangents::unit_beside(problem, datum);
+    if coefficient.largest_term == 0.0 || unit < coefficient.largest_term {
+        coefficient.largest_term = unit;
+    }
 }
 
 struct Residual {
@@ -84,32 +142,57 @@ impl Residual {
                 sums.iter_mut().for_each(|sum| sum.largest_term = shared);
             }
         }
-        Self::new(&sums, &coefficients, norm, settings)
+        for (row, coefficient) in
+            coefficients.iter_mut().enumerate().take(problem.cones.linear_rows())
+        {
+            limit_unit(problem, coefficient, problem.b[row]);
+        }
+        Self::new(sums.into_iter().map(|sum| (sum, 0.0)), &coefficients, norm, settings)
     }
 
-    fn dual(problem: &Problem, px: &[Sum], aty: &[Sum], settings: &Settings) -> Self {
+    fn dual(problem: &Problem, y: &[f64], px: &[Sum], aty: &[Sum], settings: &Settings) -> Self {
         let merge = |(u, v): (&Sum, &Sum)| Sum {
             value: u.value + v.value,
             largest_term: u.largest_term.max(v.largest_term),
+            magnitude: u.magnitude + v.magnitude,
         };
-        let sums = px.iter().zip(aty).map(merge).zip(&problem.c).map(|(sum, &c)| sum.plus(c));
+        let sums = terms_by_cones(problem, y).into_iter().enumerate().map(
+            |(j, (largest_term, rounding))| {
+                (merge((&px[j], &Sum { largest_term, ..aty[j] })).plus(problem.c[j]), rounding)
+            },
+        );
         let norm = max_norm(px.iter().chain(aty).map(|sum| &sum.value).chain(&problem.c));
         let of_p = p_times(problem, &vec![1.0; problem.c.len()]);
         let of_a = a_transposed_times(problem, &vec![1.0; problem.b.len()]);
-        let coefficients: Vec<Sum> = of_p.iter().zip(&of_a).map(merge).collect();
-        Self::new(&Vec::from_iter(sums), &coefficients, norm, settings)
+        let mut coefficients: Vec<Sum> = of_p.iter().zip(&of_a).map(merge).collect();
+        coefficients
+            .iter_mut()
+            .zip(&problem.c)
+            .for_each(|(coefficient, &c)| limit_unit(problem, coefficient, c));
+        Self::new(sums, &coefficients, norm, settings)
     }
 
     /// The largest term of each of `coefficients` is that row's or column's largest coefficient.
-    fn new(sums: &[Sum], coefficients: &[Sum], norm: f64, settings: &Settings) -> Self {
+    /// Each of `sums` comes with what rounding may leave of it.
+    fn new(
+        sums: impl Iterator<Item = (Sum, f64)>,
+        coefficients: &[Sum],
+        norm: f64,
+        settings: &Settings,
+    ) -> Self {
         let Settings { eps_abs, eps_rel, stopping, .. } = *settings;
         let by_norm = eps_abs + eps_rel * norm;
-        let allowed = sums.iter().zip(coefficients).map(|(sum, coefficient)| {
+        let each = sums.zip(coefficients).map(|((sum, rounding), coefficient)| {
             let unit = Some(coefficient.largest_term).filter(|&size| 0.0 < size && size < 1.0);
-            let by_own_scale = eps_abs * unit.unwrap_or(1.0) + eps_rel * sum.largest_term;
-            if stopping == Stopping::Strict { by_own_scale.min(by_norm) } else { by_norm }
+            let by_own_scale =
+                eps_abs * unit.unwrap_or(1.0) + eps_rel * sum.largest_term + rounding;
+            (
+                sum.value,
+                if stopping == Stopping::Strict { by_own_scale.min(by_norm) } else { by_norm },
+            )
         });
-        Self { errors: values(sums), allowed: allowed.collect() }
+        let (errors, allowed) = each.unzip();
+        Self { errors, allowed }
     }
 
     fn findings(&self, place: fn(usize) -> Place) -> impl Iterator<Item = Finding> {

@@ -1,7 +1,8 @@
 //! What a recheck found.
 
 use std::fmt;
-use std::ops::Range;
+
+use crate::outcome::Place;
 
 /// The findings that a check keeps.
 const KEPT: usize = 5;
@@ -13,6 +14,8 @@ const KEPT: usize = 5;
 pub struct Report {
     /// Every test that the claim must pass.
     pub checks: Vec<Check>,
+    /// Doubts about the data, such as rows that were taken as 0 = 0.
+    pub warnings: Vec<String>,
 }
 
 impl Report {
@@ -80,6 +83,12 @@ pub enum Test {
     RayCurvature,
     /// The point from which a ray starts meets the constraints.
     FeasiblePoint,
+    /// b − Ax meets each cone's nearest tangents, on their own scale. Strict rule only.
+    Tangents,
+    /// So does y, in the dual cones. Strict rule only.
+    DualTangents,
+    /// A certificate that rests on curved cones can be made exact to rounding. Strict rule only.
+    Exactness,
 }
 
 /// The error at one place.
@@ -108,20 +117,6 @@ impl Finding {
     }
 }
 
-/// A part of the standard form. Indices start at zero.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Place {
-    /// The problem as a whole.
-    Whole,
-    /// A row of A.
-    Row(usize),
-    /// The rows of a nonlinear cone.
-    Cone(Range<usize>),
-    /// A variable.
-    Column(usize),
-}
-
 impl fmt::Display for Test {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.pad(match self {
@@ -137,20 +132,10 @@ impl fmt::Display for Test {
             Self::RayRows => "Ax + s = 0",
             Self::RayCurvature => "Px = 0",
             Self::FeasiblePoint => "feasible point",
+            Self::Tangents => "x in the cones",
+            Self::DualTangents => "y on its own scale",
+            Self::Exactness => "exact when refined",
         })
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Whole => write!(f, "the whole problem"),
-            Self::Row(row) => write!(f, "row {row}"),
-            Self::Cone(rows) => {
-                write!(f, "the cone on rows {} to {}", rows.start, rows.end.saturating_sub(1))
-            }
-            Self::Column(column) => write!(f, "x[{column}]"),
-        }
     }
 }
 

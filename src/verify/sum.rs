@@ -6,12 +6,24 @@ use crate::Problem;
 pub(super) struct Sum {
     pub value: f64,
     pub largest_term: f64,
+    /// The sum of the sizes of the terms.
+    pub magnitude: f64,
 }
 
 impl Sum {
     #[must_use]
     pub fn plus(self, term: f64) -> Self {
-        Self { value: self.value + term, largest_term: self.largest_term.max(term.abs()) }
+        self.plus_sized(term, term)
+    }
+
+    /// Adds a term that is judged on the scale `size`.
+    #[must_use]
+    pub fn plus_sized(self, term: f64, size: f64) -> Self {
+        Self {
+            value: self.value + term,
+            largest_term: self.largest_term.max(size.abs()),
+            magnitude: self.magnitude + size.abs(),
+        }
     }
 
     /// uᵀv, in which 0·∞ counts as 0.

@@ -2,45 +2,46 @@
 
 use std::path::Path;
 
-use andercone::formats::{self, ReadOptions};
-use andercone::{Settings, Verdict};
+use andercone::formats::{self, ProblemFile, ReadOptions};
+use andercone::{LinearSolver, Settings, Solver, Verdict};
 use approx::assert_relative_eq;
 
 use crate::{optimum, read, sample};
 
-/// A case marked `hard` may end without a verdict, but not with a false one.
-fn fault(line: &str) -> Option<String> {
+fn fault(line: &str, linear_solver: LinearSolver) -> Option<String> {
     let mut columns = line.split('\t');
-    let [file, expected, objective, hard] = [(); 4].map(|()| columns.next().unwrap_or(""));
+    let [file, expected, objective] = [(); 3].map(|()| columns.next().unwrap_or(""));
     let mut options = ReadOptions::default();
     options.relax_integers = true;
     let mut settings = Settings::default();
-    settings.max_iterations = 100_000;
+    (settings.max_iterations, settings.linear_solver) = (500, linear_solver);
 
     let path = Path::new("tests/cases").join(file);
     assert!(path.exists(), "{file} is missing");
-    let outcome =
-        formats::read(path, &options).ok().and_then(|file| file.problem.solve(&settings).ok());
-    let verdict = outcome.map(|outcome| outcome.verdict);
-    let status = verdict.as_ref().map_or("rejected", Verdict::status);
-    match verdict {
-        Some(Verdict::Undecided { .. }) if !hard.is_empty() => None,
-        _ if status != expected => Some(format!("{file}: {status}, not {expected}")),
-        Some(Verdict::Solved(point)) => {
+    let solved = formats::read(path, &options).ok().and_then(|ProblemFile { problem, .. }| {
+        let verdict = problem.solve(&settings).ok()?.verdict;
+        Some((problem.verify(&verdict, &settings).unwrap(), verdict))
+    });
+    let status = solved.as_ref().map_or("rejected", |(_, verdict)| verdict.status());
+    let fault = match solved {
+        _ if status != expected => format!("{status}, not {expected}"),
+        Some((report, _)) if !report.passed() => report.to_string(),
+        Some((_, Verdict::Solved(point))) => {
             let (found, best) = (point.objective, objective.parse::<f64>().unwrap());
-            let allowed =
-                if hard.is_empty() { 1e-4 * best.abs() } else { 1e-3 * (1.0 + best.abs()) };
-            ((found - best).abs() > allowed).then(|| format!("{file}: {found}, not {best}"))
+            ((found - best).abs() > 1e-4 * best.abs()).then(|| format!("{found}, not {best}"))?
         }
-        _ => None,
-    }
+        _ => return None,
+    };
+    Some(format!("{file}, {linear_solver:?}: {fault}"))
 }
 
 fn check_folder(folder: &str) {
     let table = std::fs::read_to_string("tests/cases/expected.tsv").unwrap();
     let lines: Vec<_> = table.lines().filter(|line| line.starts_with(folder)).collect();
     assert_eq!(lines.len(), std::fs::read_dir(format!("tests/cases/{folder}")).unwrap().count());
-    let faults: Vec<_> = lines.into_iter().filter_map(fault).collect();
+    let solvers = [LinearSolver::Auto, LinearSolver::Ldl, LinearSolver::Supernodal];
+    let faults: Vec<_> =
+        lines.into_iter().flat_map(|line| solvers.map(|s| fault(line, s))).flatten().collect();
     assert!(faults.is_empty(), "{faults:#?}");
 }
 
@@ -57,6 +58,36 @@ fn conventions_of_the_cones() {
 #[test]
 fn numerical_traps() {
     check_folder("numerics");
+}
+
+#[test]
+fn curved_cones_in_awkward_units() {
+    check_folder("curved");
+}
+
+#[test]
+fn models_from_modelling_layers() {
+    check_folder("layers");
+}
+
+#[test]
+fn the_last_answer_does_not_survive_a_tighter_cone() {
+    for (name, best) in [("exp_limit", -15.424_948_5), ("psd_limit", 2000.0)] {
+        let [before, after] = ["before", "after"].map(|when| {
+            let path = format!("tests/cases/warm/{name}_{when}.json");
+            formats::read(path, &ReadOptions::default()).unwrap().problem
+        });
+        let settings = Settings::default();
+        let mut updated = Solver::new(before, &settings).unwrap();
+        let start = updated.solve().unwrap().solution().unwrap().clone();
+        updated.update_b(after.b()).unwrap();
+        let mut started = Solver::new(after, &settings).unwrap();
+        started.warm_start(&start.x, &start.y, &start.s).unwrap();
+        for mut solver in [updated, started] {
+            let found = solver.solve().unwrap().solution().unwrap().objective;
+            assert_relative_eq!(found, best, max_relative = 1e-4);
+        }
+    }
 }
 
 #[test]

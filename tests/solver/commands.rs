@@ -110,3 +110,25 @@ fn explain_writes_nothing_without_a_conflict() {
     desk.expect("explain infeasible_plan.mps -o out.txt", 2, &["cannot write out.txt"]);
     assert_eq!((desk.read("out.mps"), desk.read("out.txt")), (None, None));
 }
+
+#[test]
+fn verify_says_by_how_much_a_cone_is_broken() {
+    // minimise x subject to log x ≥ log 10⁶, and a point that passes the tests on whole rows.
+    let desk = Desk::new();
+    let a = r#""A": {"shape": [3, 1], "rows": [2], "cols": [0], "values": [-1]}"#;
+    let log = 1e6_f64.ln();
+    desk.write(
+        "log.json",
+        &format!(r#"{{{a}, "b": [{log}, 1, 0], "c": [1], "cone": {{"ep": 1}}}}"#),
+    );
+    let vectors = format!(r#""x": [5e5], "y": [0, 0, 1], "s": [{log}, 1, 5e5]"#);
+    desk.write("half.json", &format!(r#"{{"status": "solved", {vectors}}}"#));
+    let sentence = "x breaks the cone on rows 0 to 2 (exponential) by ";
+    desk.expect("verify log.json half.json", 1, &["NOT verified", sentence]);
+}
+
+#[test]
+fn a_stalled_solve_gives_its_accuracy_and_a_cause() {
+    let parts = ["the errors have stopped falling", "Accuracy", "near the rounding"];
+    Desk::new().expect("solve diet.mps --quiet --eps 1e-18", 1, &parts);
+}

@@ -3,10 +3,14 @@
 use std::ops::ControlFlow;
 
 use andercone::sprs::{CsMat, TriMat};
-use andercone::{Cones, Error, Method, Outcome, Point, Problem, Reason, Solver, Verdict};
+use andercone::verify::Place;
+use andercone::{
+    Cones, Error, LinearSolver, Method, Outcome, Point, Problem, Reason, Solver, Verdict,
+};
 
-use crate::planted::{Family, Kind, Recipe};
-use crate::{METHODS, capped};
+use crate::planted::{Data, Family, Kind, Recipe};
+use crate::units::{T, X, at_most, model};
+use crate::{Faults, METHODS, capped};
 
 fn problem(kind: Kind) -> Problem {
     Recipe { size: 3, ..Recipe::new(kind, Family::SecondOrder, 0) }.plant().data.problem()
@@ -102,4 +106,59 @@ fn an_unreachable_tolerance_keeps_an_accurate_point() {
         let report = problem.verify(&outcome, &capped(method, 0)).unwrap();
         assert!(report.passed(), "{method:?}: {report}");
     }
+}
+
+#[test]
+fn a_hopeless_solve_stalls_and_says_how_far_it_got() {
+    for (method, most_steps) in [(Method::Auto, 20_000), (Method::Splitting, 400_000)] {
+        let (problem, mut settings) = (problem(Kind::Solvable), capped(method, 1_000_000));
+        (settings.eps_abs, settings.eps_rel) = (1e-20, 1e-20);
+        let outcome = problem.solve(&settings).unwrap();
+        best_point(&outcome, Reason::Stalled);
+        assert!(outcome.statistics.iterations < most_steps, "{:?}", outcome.statistics);
+        let diagnosis = outcome.verdict.diagnosis().unwrap();
+        assert!(diagnosis.accuracy < 1e-11 && diagnosis.cause.contains("tolerance"), "{diagnosis}");
+        (settings.eps_abs, settings.eps_rel) = (2.0 * diagnosis.accuracy, 2.0 * diagnosis.accuracy);
+        assert!(problem.verify(&outcome, &settings).unwrap().passed());
+    }
+}
+
+/// x ≥ ‖(x, 1)‖ has no solution and no certificate.
+#[test]
+fn a_stall_names_the_cone_that_fails() {
+    let rows = [([-1.0], 0.0), ([-1.0], 0.0), ([0.0], 1.0)];
+    let problem = Data::new([1.0], &rows, Cones::new().second_order([3])).problem();
+    let outcome = problem.solve(&capped(Method::Auto, 50_000)).unwrap();
+    best_point(&outcome, Reason::Stalled);
+    let diagnosis = outcome.verdict.diagnosis().unwrap();
+    assert_eq!(diagnosis.place, Place::Cone(0..3));
+    assert!(diagnosis.accuracy > 1e-2, "{diagnosis}");
+}
+
+/// None of these has a solution or a certificate, and each passes some tests far enough out.
+#[test]
+fn a_point_that_runs_away_is_never_accepted() {
+    let mut faults = Faults::default();
+    for size in (-7..=4).map(|power| 10f64.powi(power)) {
+        let constant = |value: f64| ([0.0; 2], value);
+        let hyperbola = vec![([-1.0, -1.0], 0.0), ([-1.0, 1.0], 0.0), constant(2.0 * size.sqrt())];
+        let corner = vec![constant(0.0), constant(size.sqrt()), X];
+        let problems = [
+            model([0.0, 1.0], &[at_most(T, 0.0)], &(hyperbola, Cones::new().second_order([3]))),
+            model([0.0, 0.0], &[], &(corner, Cones::new().semidefinite([2]))),
+            model([-size, 0.0], &[], &(vec![X, constant(1.0), T], Cones::new().exponential(1))),
+        ];
+        for (index, data) in problems.iter().enumerate() {
+            for linear_solver in [LinearSolver::Ldl, LinearSolver::Supernodal] {
+                let mut settings = capped(Method::Auto, 200_000);
+                settings.linear_solver = linear_solver;
+                let verdict = data.problem().solve(&settings).unwrap().verdict;
+                let accuracy = verdict.diagnosis().map_or(0.0, |diagnosis| diagnosis.accuracy);
+                let fault = || format!("{} with accuracy {accuracy:e}", verdict.status());
+                let result = (accuracy > 1e-4).then_some(()).ok_or_else(fault);
+                faults.note((index, size, linear_solver), result);
+            }
+        }
+    }
+    faults.assert_none();
 }

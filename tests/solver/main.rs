@@ -4,12 +4,15 @@ mod allocation;
 mod certificates;
 mod commands;
 mod explain;
+mod false_claims;
 mod large;
 mod limits;
+mod noise_rows;
 mod odd_problems;
 mod planted;
 mod scaling;
 mod solutions;
+mod units;
 mod updates;
 mod verify;
 

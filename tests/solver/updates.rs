@@ -154,3 +154,26 @@ fn a_solution_is_a_good_warm_start() {
         assert!(solver.solve().unwrap().statistics.iterations > 5, "{recipe:?}");
     }
 }
+
+#[test]
+fn a_warm_start_on_curved_cones_costs_no_more_than_a_cold_one() {
+    use crate::planted::Family::{Exponential, Power, SecondOrder, Semidefinite};
+    let (settings, mut totals) = (crate::capped(Method::Auto, 20_000), [0; 2]);
+    for family in [SecondOrder, Semidefinite, Exponential, Power] {
+        for (seed, change) in (0..9).zip([0.001, 0.03, 0.3].into_iter().cycle()) {
+            let mut data = Recipe::new(Kind::Solvable, family, seed).plant().data;
+            let mut solver = Solver::new(data.problem(), &settings).unwrap();
+            solver.solve().unwrap();
+            let mut rng = fastrand::Rng::with_seed(seed);
+            data.b.iter_mut().for_each(|b| *b *= 1.0 + change * (rng.f64() - 0.5));
+            solver.update_b(&data.b).unwrap();
+            let [warm, cold] =
+                [solver.solve(), data.problem().solve(&settings)].map(Result::unwrap);
+            assert_eq!(warm.verdict.status(), cold.verdict.status());
+            let steps = [warm, cold].map(|outcome| outcome.statistics.iterations);
+            assert!(steps[0] <= 3 * steps[1], "{family:?}, {seed}: {steps:?}");
+            totals = [totals[0] + steps[0], totals[1] + steps[1]];
+        }
+    }
+    assert!(totals[0] < totals[1], "{totals:?}");
+}

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use andercone::formats::{self, Contents, ProblemFile};
 use andercone::{
-    Accelerator, Error, LinearSolver, Method, Metric, Outcome, Reason, Settings, Solver, Stopping,
-    Verdict,
+    Accelerator, Error, LinearSolver, Method, Metric, NoiseRows, Outcome, Reason, Settings, Solver,
+    Stopping, Verdict,
 };
 use clap::Args;
 
@@ -54,6 +54,9 @@ struct Limits {
     /// The test that a solution must pass
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     stopping: Stopping,
+    /// What becomes of a linear row that holds only rounding error
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    noise_rows: NoiseRows,
     /// Stop after this long, set-up included
     #[arg(long, value_name = "SECONDS")]
     time_limit: Option<f64>,
@@ -181,6 +184,7 @@ impl Arguments {
         settings.eps_rel = limits.eps_rel.unwrap_or(settings.eps_rel);
         settings.eps_infeas = limits.eps_infeas.unwrap_or(settings.eps_infeas);
         settings.stopping = limits.stopping;
+        settings.noise_rows = limits.noise_rows;
         settings.time_limit = limits.time_limit;
         settings.max_iterations = limits.max_iters.unwrap_or(settings.max_iterations);
         settings.method = algorithm.method;

@@ -2,7 +2,8 @@
 
 use andercone::model::Names;
 use andercone::verify::Place;
-use andercone::{Outcome, Point, Problem, Reason, Sense, Size, Statistics, Verdict};
+use andercone::{Diagnosis, Outcome, Point, Problem, Reason, Sense, Size, Statistics, Verdict};
+use cones::Cone;
 
 use crate::terminal::printable;
 
@@ -10,6 +11,8 @@ use crate::terminal::printable;
 const LONGEST_LIST: usize = 20;
 /// Terms of a certificate below this share of the largest are not worth naming.
 const NEGLIGIBLE_SHARE: f64 = 0.02;
+/// A value above this is printed, however large the others are.
+const LARGEST_NOISE: f64 = 1e-3;
 
 pub fn sizes(problem: &Problem) -> String {
     let mut sizes = vec![counted(problem.c().len(), "variable"), counted(problem.b().len(), "row")];
@@ -30,10 +33,11 @@ pub fn lines(outcome: &Outcome, problem: &Problem, names: Option<&Names>) -> Vec
             lines.push(residuals(point));
             details = values(point, names);
         }
-        Verdict::Undecided { best, .. } => {
+        Verdict::Undecided { best, diagnosis, .. } => {
             let objective = significant(best.objective, 8);
             lines.push(field("Best point", &format!("objective {objective}, not a solution")));
             lines.push(residuals(best));
+            lines.extend(diagnosis.iter().flat_map(|diagnosis| diagnosed(diagnosis, names)));
         }
         Verdict::Infeasible(proof) => {
             lines.push(certificate(proof.residual));
@@ -69,7 +73,7 @@ fn status(verdict: &Verdict, sense: Sense) -> &'static str {
             Reason::TimeLimit => "no verdict: the time ran out (see --time-limit)",
             Reason::IterationLimit => "no verdict: the steps ran out (see --max-iters)",
             Reason::Interrupted => "no verdict: interrupted",
-            Reason::Stalled => "no verdict: rounding errors allow no more progress (see --eps)",
+            Reason::Stalled => "no verdict: the errors have stopped falling (see --eps)",
             _ => "no verdict",
         },
         other => other.status(),
@@ -78,6 +82,17 @@ fn status(verdict: &Verdict, sense: Sense) -> &'static str {
 
 fn residuals(Point { residuals: r, .. }: &Point) -> String {
     field("Residuals", &format!("primal {:.1e}, dual {:.1e}, gap {:.1e}", r.primal, r.dual, r.gap))
+}
+
+fn diagnosed(diagnosis: &Diagnosis, names: Option<&Names>) -> [String; 2] {
+    let mut accuracy = match diagnosis.accuracy {
+        accuracy if accuracy < 1.0 => format!("{accuracy:.0e}"),
+        _ => "none".into(),
+    };
+    if diagnosis.place != Place::Whole {
+        accuracy += &format!(", worst in {}", place(&diagnosis.place, names));
+    }
+    [field("Accuracy", &accuracy), field("Likely why", &diagnosis.cause)]
 }
 
 fn certificate(residual: f64) -> String {
@@ -109,7 +124,7 @@ fn values(Point { x, residuals, .. }: &Point, names: Option<&Names>) -> Vec<Stri
         return Vec::new();
     }
     // A value that is lost in the residual, and beside the others, reads better as 0.
-    let noise = residuals.primal.min(1e-6 * largest(x));
+    let noise = residuals.primal.min(1e-6 * largest(x)).min(LARGEST_NOISE);
     let shown = |value: f64| significant(if value.abs() <= noise { 0.0 } else { value }, 6);
     table((0..x.len()).map(|j| (variable(j, names), shown(x[j]))).collect())
 }
@@ -178,6 +193,18 @@ pub fn place(place: &Place, names: Option<&Names>) -> String {
         _ => None,
     };
     origin.map_or_else(|| place.to_string(), |origin| origin.to_string())
+}
+
+pub fn cone_kind(place: &Place, problem: &Problem) -> Option<&'static str> {
+    let mut cones = problem.cones().nonlinear();
+    Some(match cones.find(|(_, rows)| Place::Cone(rows.clone()) == *place)?.0 {
+        Cone::Box { .. } => "a box",
+        Cone::SecondOrder => "second-order",
+        Cone::Semidefinite { .. } | Cone::ComplexSemidefinite { .. } => "semidefinite",
+        Cone::Exponential | Cone::DualExponential => "exponential",
+        Cone::Power { .. } | Cone::DualPower { .. } => "a power cone",
+        _ => return None,
+    })
 }
 
 pub fn table(rows: Vec<(String, String)>) -> Vec<String> {

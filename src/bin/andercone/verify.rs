@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use andercone::formats::{self, SolutionFile};
+use andercone::formats::{self, ProblemFile, SolutionFile};
 use andercone::model::Names;
-use andercone::verify::{Check, Claim, Finding, Place};
-use andercone::{Settings, Stopping};
+use andercone::verify::{Check, Claim, Finding, Place, Test};
+use andercone::{NoiseRows, Settings, Stopping};
 use clap::Args;
 
 use crate::input::Input;
-use crate::summary::{counted, field, place};
+use crate::summary::{cone_kind, counted, field, place, significant};
 use crate::{Exit, Failure, terminal};
 
 pub const EXIT_CODES: &str = "Exit codes: 0 verified; 1 not verified; 2 bad input or usage.";
@@ -30,6 +30,9 @@ pub struct Arguments {
     /// The test that the answer must pass [default: as recorded, else strict]
     #[arg(long, value_enum, ignore_case = true)]
     stopping: Option<Stopping>,
+    /// What becomes of a linear row that holds only rounding error [default: as recorded, else ignore]
+    #[arg(long, value_enum, ignore_case = true)]
+    noise_rows: Option<NoiseRows>,
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {
@@ -50,6 +53,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         arguments.input.about(format!("{} does not fit it: {error}", arguments.solution.display()))
     })?;
 
+    terminal::warn(&report.warnings);
     let result = if report.passed() { "verified" } else { "NOT verified" };
     let mut lines = vec![
         field("Result", result),
@@ -59,6 +63,8 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         format!("{:<19}{:<8}{:>9}{:>9}  {}", "Test", "", "Error", "Allowed", "Worst at"),
     ];
     lines.extend(report.checks.iter().flat_map(|check| rows(check, file.names.as_ref())));
+    let words = report.checks.iter().filter_map(|check| in_words(check, &file));
+    lines.extend(words.flat_map(|sentence| [String::new(), sentence]));
     terminal::print(&lines)?;
     Ok(if report.passed() { Exit::Proven } else { Exit::NoVerdict })
 }
@@ -71,6 +77,7 @@ impl Arguments {
         }
         settings.eps_infeas = self.eps_infeas.unwrap_or(settings.eps_infeas);
         settings.stopping = self.stopping.unwrap_or(settings.stopping);
+        settings.noise_rows = self.noise_rows.unwrap_or(settings.noise_rows);
         settings
     }
 }
@@ -94,6 +101,23 @@ fn rule(claim: Claim, settings: &Settings) -> String {
         text += &format!(", eps-infeas {:e}", settings.eps_infeas);
     }
     text
+}
+
+/// The tests whose errors are shares, and so need a word.
+fn in_words(check: &Check, file: &ProblemFile) -> Option<String> {
+    let Finding { place: at, error, .. } = check.worst.first().filter(|_| !check.passed())?;
+    let (name, share) = (place(at, file.names.as_ref()), significant(100.0 * error, 2));
+    let kind = cone_kind(at, &file.problem).map_or(String::new(), |kind| format!(" ({kind})"));
+    Some(match check.test {
+        Test::Tangents => format!("x breaks {name}{kind} by {share}% of the terms that decide it."),
+        Test::DualTangents => {
+            format!("y lies outside the dual of {name}{kind} by {share}% of its terms.")
+        }
+        Test::Exactness => {
+            "No exact certificate was found near this one, so a far solution may exist.".into()
+        }
+        _ => return None,
+    })
 }
 
 /// The worst place of a check that passed, or the worst few that failed.

@@ -133,8 +133,17 @@ impl Local {
         self.slope / self.psi + self.log_terms(1)
     }
 
+    /// A vector normal to v, along which the boundary bends.
+    pub fn tangential(&self) -> V {
+        match self.barrier {
+            Barrier::Exponential => V::new(0.0, 1.0 / self.v.y, -1.0 / self.v.z),
+            Barrier::Power(_) => V::new(1.0 / self.v.x, -1.0 / self.v.y, 0.0),
+        }
+    }
+
     /// ∇²f.
-    pub fn hessian(&self) -> Matrix3<f64> {
+    #[cfg(test)]
+    fn hessian(&self) -> Matrix3<f64> {
         let slope = self.slope / self.psi;
         slope * slope.transpose() - self.curvature() / self.psi
             + Matrix3::from_diagonal(&self.log_terms(2))

@@ -19,6 +19,8 @@ use crate::matrix::Matrix;
 const LARGEST_DENSE: usize = 5;
 
 const BAND: f64 = 10.0;
+/// The least share of its size by which a point lies inside its cone.
+const MARGIN: f64 = 4.0 * f64::EPSILON;
 
 /// y and s, or their changes, over all the rows.
 #[derive(Clone, Copy)]
@@ -50,6 +52,9 @@ pub(super) trait Family {
     /// along `step`, into a band round `mu`.
     fn recentre(&mut self, _point: Pair, _step: Pair, _length: f64, _mu: f64, _target: &mut [f64]) {
     }
+
+    /// Moves y or s inwards by a few units of rounding, where a step has left it on the boundary.
+    fn keep_inside(&mut self, _y: &mut [f64], _s: &mut [f64]) {}
 
     /// The longest step, up to `limit`, that stays in the cones.
     fn longest_step(&mut self, point: Pair, step: Pair, limit: f64) -> f64;

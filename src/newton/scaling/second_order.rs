@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use cones::{Cone, Cones};
 
-use super::{Family, Pair, is_dense, outside_band, smooth, write_block};
+use super::{Family, MARGIN, Pair, is_dense, outside_band, smooth, write_block};
 use crate::kkt::Coupling;
 use crate::vectors::{add_multiple, assign, scale};
 
@@ -148,6 +148,16 @@ impl Family for SecondOrder {
                 divide_by(lambda, product);
                 boost(w, eta, 1.0, product);
                 add_multiple(&mut target[rows.clone()], 1.0, product);
+            }
+        }
+    }
+
+    fn keep_inside(&mut self, y: &mut [f64], s: &mut [f64]) {
+        for rows in &self.cones {
+            for v in [&mut y[rows.clone()], &mut s[rows.clone()]] {
+                if determinant(v) < 2.0 * MARGIN * v[0] * v[0] {
+                    v[0] = (1.0 + MARGIN) * tail_dot(v, v).sqrt();
+                }
             }
         }
     }

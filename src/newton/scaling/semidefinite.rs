@@ -8,9 +8,9 @@ use cones::{Cone, Cones, packed_index};
 use nalgebra::DMatrix;
 
 use super::small_matrices::Square;
-use super::{Family, Pair, smooth, write_block};
+use super::{Family, MARGIN, Pair, outside_band, smooth, write_block};
 use crate::kkt::Coupling;
-use crate::vectors::{add_multiple, norm, scale};
+use crate::vectors::{add_multiple, assign, norm, scale};
 
 /// Bounds the eigendecomposition, which does not end on NaN.
 const MAX_SWEEPS: usize = 10_000;
@@ -132,7 +132,9 @@ impl Family for Semidefinite {
         let [matrix, room, _] = &mut self.room;
         for block in &self.blocks {
             matrix.fill(block.order, block.entries(v));
-            matrix.transform(block.w.view(), room);
+            // W itself has lost the digits of its small eigenvalues.
+            matrix.transform(block.r.view().transpose(), room);
+            matrix.transform(block.r.view(), room);
             block.pack(|i, j| matrix.at(i, j), out);
         }
     }
@@ -150,6 +152,53 @@ impl Family for Semidefinite {
             quotient.transform(block.r.view(), room);
             block.pack(|i, j| quotient.at(i, j), out);
             add_multiple(&mut out[rows.clone()], 1.0, &point.s[rows.clone()]);
+        }
+    }
+
+    fn recentre(&mut self, _: Pair, step: Pair, length: f64, mu: f64, target: &mut [f64]) {
+        for block @ Block { order, rows, lambda, .. } in &self.blocks {
+            block.scaled(step, &mut self.room);
+            let [y, s, product] = &mut self.room;
+            for v in [&mut *y, &mut *s] {
+                for (j, lambda) in lambda.iter().enumerate() {
+                    scale(v.column(j), length);
+                    v.column(j)[j] += lambda;
+                }
+            }
+            product.set_product(y.view(), s.view());
+            // Once it is shifted to be definite, its singular vectors are its eigenvectors.
+            let (shifted, vectors, shift) = (y, s, product.view().norm_l2());
+            shifted.fill(*order, |i, j| {
+                0.5 * (product.at(i, j) + product.at(j, i)) + shift * f64::from(i == j)
+            });
+            vectors.fill(*order, |i, j| f64::from(i == j));
+            shifted.orthogonalise(vectors);
+            for j in 0..*order {
+                let outside = outside_band(norm(shifted.column(j)) - shift, mu);
+                assign(shifted.column(j), vectors.column(j), lambda, |v, _| v * outside);
+            }
+            product.set_product(shifted.view(), vectors.view().transpose());
+            let (quotient, room) = (shifted, vectors);
+            quotient.fill(*order, |i, j| 2.0 * product.at(i, j) / (lambda[i] + lambda[j]));
+            quotient.transform(block.r.view(), room);
+            for (out, &(i, j)) in target[rows.clone()].iter_mut().zip(&block.places) {
+                *out += quotient.at(i, j) * if i == j { 1.0 } else { SQRT_2 };
+            }
+        }
+    }
+
+    fn keep_inside(&mut self, y: &mut [f64], s: &mut [f64]) {
+        let [root, ..] = &mut self.room;
+        for block @ Block { order, rows, .. } in &self.blocks {
+            for v in [&mut *y, &mut *s] {
+                for growth in [1.0, 4.0, 16.0, 64.0].map(|times| 1.0 + times * MARGIN) {
+                    root.fill(*order, block.entries(v));
+                    if root.cholesky().is_some() {
+                        break;
+                    }
+                    (0..*order).for_each(|j| v[rows.start + packed_index(*order, j, j)] *= growth);
+                }
+            }
         }
     }
 

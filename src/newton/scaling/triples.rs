@@ -16,6 +16,8 @@ type V = Vector3<f64>;
 const CENTRED: f64 = 1e-7;
 const BACKTRACK: f64 = 0.9;
 const SHORTEST_STEP: f64 = 1e-9;
+/// The share to which the longest step is found.
+const NEAR_ENOUGH: f64 = 0.005;
 
 pub(super) struct Triples(Vec<Triple>);
 
@@ -23,9 +25,10 @@ struct Triple {
     first: usize,
     barrier: Barrier,
     mapped: bool,
-    /// The barrier at y, in its own coordinates, and H, in the rows'.
+    /// The barrier at y, in its own coordinates.
     local: Local,
-    h: Matrix3<f64>,
+    /// H = FFᵀ, in the rows' coordinates. Formed whole, it would lose its least eigenvalue.
+    f: Matrix3<f64>,
 }
 
 impl Triples {
@@ -33,7 +36,7 @@ impl Triples {
         let triples = cones.nonlinear().filter_map(|(cone, rows)| {
             let (barrier, mapped) = Barrier::of(cone)?;
             let local = barrier.at(barrier.centre());
-            Some(Triple { first: rows.start, barrier, mapped, local, h: Matrix3::zeros() })
+            Some(Triple { first: rows.start, barrier, mapped, local, f: Matrix3::zeros() })
         });
         Self(triples.collect())
     }
@@ -62,17 +65,40 @@ impl Triple {
         (self.forward(self.get(y)), self.backward(self.get(s)))
     }
 
+    /// Whether a step of some length stays in both cones.
+    fn is_inside(&self, point: Pair, step: Pair) -> impl Fn(f64) -> bool {
+        let (barrier, (y, s), (dy, ds)) = (self.barrier, self.pair(point), self.pair(step));
+        move |length| {
+            barrier.is_interior(y + length * dy)
+                && barrier.is_interior(barrier.to_primal(s + length * ds))
+        }
+    }
+
+    /// F.
     fn scaling(&self, y: V, s: V) -> Matrix3<f64> {
         let (s_shadow, y_shadow, mu) =
             (self.local.image(), self.barrier.preimage(s), y.dot(&s) / 3.0);
         let (s_gap, y_gap, axis) = (s - mu * s_shadow, y - mu * y_shadow, y.cross(&y_shadow));
         let (distance, stiffness) = (s_gap.dot(&y_gap), axis.dot(&self.local.solve(axis)));
-        let outer = |v: V, divisor: f64| self.forward(v) * (self.forward(v) / divisor).transpose();
+        let column = |v: V, divisor: f64| self.forward(v) / divisor.sqrt();
+        let first = column(s, 3.0 * mu);
         if distance > CENTRED * mu && stiffness > 0.0 {
-            return outer(s, 3.0 * mu) + outer(s_gap, distance) + outer(axis, stiffness / mu);
+            return Matrix3::from_columns(&[
+                first,
+                column(s_gap, distance),
+                column(axis, stiffness / mu),
+            ]);
         }
-        let map = Matrix3::from_columns(&[V::x(), V::y(), V::z()].map(|unit| self.forward(unit)));
-        map * self.local.hessian() * map * mu
+        // On the plane normal to y, H is μ∇²f, in two directions that ∇²f⁻¹ makes orthogonal.
+        let across = self.local.tangential();
+        let image = self.local.solve(across);
+        let normal = y.cross(&image);
+        let squares = [across.dot(&image), normal.dot(&self.local.solve(normal))];
+        Matrix3::from_columns(&[
+            first,
+            column(across, squares[0] / mu),
+            column(normal, squares[1] / mu),
+        ])
     }
 }
 
@@ -110,13 +136,16 @@ impl Family for Triples {
         for triple in &mut self.0 {
             let (y, s) = triple.pair(point);
             triple.local = triple.barrier.at(y);
-            triple.h = triple.scaling(y, s);
-            write_block((triple.first, 3), |i, j| triple.h[(i, j)], diagonal, coupling);
+            triple.f = triple.scaling(y, s);
+            let h = triple.f * triple.f.transpose();
+            write_block((triple.first, 3), |i, j| h[(i, j)], diagonal, coupling);
         }
     }
 
     fn multiply(&mut self, v: &[f64], out: &mut [f64]) {
-        self.0.iter().for_each(|triple| triple.set(out, triple.h * triple.get(v)));
+        self.0
+            .iter()
+            .for_each(|triple| triple.set(out, triple.f * triple.f.tr_mul(&triple.get(v))));
     }
 
     fn target(&mut self, point: Pair, predicted: Pair, mu: f64, out: &mut [f64]) {
@@ -127,16 +156,23 @@ impl Family for Triples {
         }
     }
 
+    /// These cones have no products to bring into a band. One that the step would leave is pulled
+    /// towards the central path instead.
+    fn recentre(&mut self, point: Pair, step: Pair, length: f64, mu: f64, target: &mut [f64]) {
+        for triple in self.0.iter().filter(|triple| !triple.is_inside(point, step)(length)) {
+            triple.set(target, triple.get(target) - triple.forward(triple.local.image()) * mu);
+        }
+    }
+
     fn longest_step(&mut self, point: Pair, step: Pair, limit: f64) -> f64 {
         self.0.iter().fold(limit, |mut length, triple| {
-            let (barrier, (y, s), (dy, ds)) =
-                (triple.barrier, triple.pair(point), triple.pair(step));
-            let inside = |length: f64| {
-                barrier.is_interior(y + length * dy)
-                    && barrier.is_interior(barrier.to_primal(s + length * ds))
-            };
-            while length > SHORTEST_STEP && !inside(length) {
-                length *= BACKTRACK;
+            let (is_inside, mut outside) = (triple.is_inside(point, step), length);
+            while length > SHORTEST_STEP && !is_inside(length) {
+                (outside, length) = (length, length * BACKTRACK);
+            }
+            while outside - length > NEAR_ENOUGH * length {
+                let middle = 0.5 * (length + outside);
+                if is_inside(middle) { length = middle } else { outside = middle }
             }
             length
         })
