@@ -11,7 +11,7 @@ The modules `scs`, `cvxpy`, `dask` and `anderson` are imported separately.
 
 from andercone import _native
 from andercone._explain import Explanation, explain
-from andercone._outcome import Outcome, Progress, Residuals, Statistics
+from andercone._outcome import Diagnosis, Outcome, Progress, Residuals, Statistics
 from andercone._problem import Cone, Problem, read
 from andercone._settings import Settings
 from andercone._solver import Solver, solve
@@ -22,6 +22,7 @@ __version__: str = _native.VERSION
 __all__ = [
     "Check",
     "Cone",
+    "Diagnosis",
     "Explanation",
     "Outcome",
     "Problem",

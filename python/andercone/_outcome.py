@@ -44,6 +44,16 @@ class Statistics:
     """All the rest."""
 
 
+@dataclass(slots=True)
+class Diagnosis:
+    """How far a solve got before it stalled."""
+
+    accuracy: float
+    """About the least tolerance at which the best point would pass the stopping rule."""
+    message: str
+    """That accuracy, the row, cone or variable that is worst, and the likely cause."""
+
+
 @dataclass(slots=True, eq=False)
 class Outcome:
     """The end of a solve. What the vectors mean depends on the status:
@@ -66,6 +76,8 @@ class Outcome:
     statistics: Statistics = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
     """Doubts about the data that did not stop the solve."""
+    diagnosis: Diagnosis | None = field(default=None, repr=False)
+    """None unless the status is `stalled`."""
 
 
 @dataclass(slots=True)
@@ -79,7 +91,9 @@ class Progress:
 
 
 def outcome_of(fields: tuple[Any, ...]) -> Outcome:
-    status, objective, x, y, s, feasible_x, residuals, work, warnings = fields
+    status, objective, x, y, s, feasible_x, errors, work, warnings, stall = fields
+    residuals, statistics = Residuals(*errors), Statistics(*work)
+    diagnosis = None if stall is None else Diagnosis(*stall)
     return Outcome(
-        status, objective, x, y, s, feasible_x, Residuals(*residuals), Statistics(*work), warnings
+        status, objective, x, y, s, feasible_x, residuals, statistics, warnings, diagnosis
     )

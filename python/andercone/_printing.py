@@ -39,4 +39,5 @@ def summarise(outcome: Outcome) -> str:
     head = f"{outcome.status} after {steps} and {seconds:.3g} s"
     if outcome.status in ("infeasible", "unbounded"):
         return head
-    return f"{head}: {describe(outcome.objective, outcome.residuals)}"
+    summary = f"{head}: {describe(outcome.objective, outcome.residuals)}"
+    return summary if outcome.diagnosis is None else f"{summary}\n{outcome.diagnosis.message}"

@@ -18,6 +18,8 @@ class Tolerances(TypedDict, total=False):
     """The tolerance of certificates. Default 1e-7."""
     stopping: Literal["strict", "scs"]
     """Strict, the default, holds every row and column to its own scale."""
+    noise_rows: Literal["ignore", "keep"]
+    """Ignore, the default, takes a linear row that holds only rounding error as 0 = 0."""
 
 
 class Settings(Tolerances, total=False):

@@ -13,14 +13,17 @@ from typing import Any, ClassVar, Unpack
 import numpy as np
 from cvxpy import settings as keys
 from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, SvecPSD, Zero
+from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 from cvxpy.utilities.psd_utils import TriangleKind
 from scipy import sparse
 
 from andercone import _native
 from andercone._arrays import Columns, Vector, columns, optional_columns, vector
+from andercone._interior import move_inside
 from andercone._outcome import Outcome
 from andercone._settings import Settings
 from andercone._solver import run
@@ -34,6 +37,8 @@ _STATUSES = {
     "time_limit": keys.USER_LIMIT,
     "iteration_limit": keys.USER_LIMIT,
 }
+# A stalled solve is `optimal_inaccurate` if its point passes every test at this tolerance.
+_INACCURATE = 1e-4
 # Where the rows made from the bounds of variables lie among all the rows.
 _BOUND_ROWS = "bound_rows"
 
@@ -114,10 +119,13 @@ class Andercone(ConicSolver):
         else:
             solver = form.set_up()
         cache[self.name()] = form, solver
-        return run(solver, verbose)
+        outcome = run(solver, verbose)
+        if outcome.status == "solved" and form.P is None and not form.c.any():
+            move_inside(outcome, data[keys.A], form.b, form.cone, form.settings)
+        return outcome
 
     def invert(self, solution: Outcome, inverse_data: Any) -> Solution:
-        status, work = _STATUSES.get(solution.status, keys.SOLVER_ERROR), solution.statistics
+        status, work = _status(solution), solution.statistics
         statistics = {
             keys.SETUP_TIME: work.setup_seconds,
             keys.SOLVE_TIME: work.solve_seconds,
@@ -133,6 +141,18 @@ class Andercone(ConicSolver):
             return failure_solution(status, statistics, duals)
         value = solution.objective + inverse_data[keys.OFFSET]
         return Solution(status, value, {inverse_data[self.VAR_ID]: solution.x}, duals, statistics)
+
+
+# Atoms such as `perspective` compile a problem of their own, for the solver of this name.
+SOLVER_MAP_CONIC.setdefault(Andercone().name(), Andercone())
+
+
+def _status(outcome: Outcome) -> Any:
+    if outcome.diagnosis is None:
+        return _STATUSES.get(outcome.status, keys.SOLVER_ERROR)
+    if outcome.diagnosis.accuracy <= _INACCURATE:
+        return keys.OPTIMAL_INACCURATE
+    raise SolverError(f"Solver 'ANDERCONE' stalled. {outcome.diagnosis.message}")
 
 
 def _insert_bounds(data: dict[str, Any], start: int) -> int:

@@ -12,6 +12,7 @@ pub fn residuals(of: Residuals) -> (f64, f64, f64) {
 
 pub fn to_tuple(py: Python, outcome: Outcome, sense: Sense) -> PyResult<Bound<PyTuple>> {
     let status = outcome.verdict.status();
+    let diagnosis = outcome.verdict.diagnosis().map(|found| (found.accuracy, found.to_string()));
     let worst = if sense == Sense::Maximise { f64::NEG_INFINITY } else { f64::INFINITY };
     let (objective, vectors, errors) = match outcome.verdict {
         Verdict::Solved(point) | Verdict::Undecided { best: point, .. } => {
@@ -41,5 +42,6 @@ pub fn to_tuple(py: Python, outcome: Outcome, sense: Sense) -> PyResult<Bound<Py
         work.solve_seconds,
     );
     let warnings = PyTuple::new(py, outcome.warnings)?;
-    (status, objective, x, y, s, feasible_x, errors, statistics, warnings).into_pyobject(py)
+    (status, objective, x, y, s, feasible_x, errors, statistics, warnings, diagnosis)
+        .into_pyobject(py)
 }

@@ -22,6 +22,7 @@ pub fn from_keywords(keywords: &Bound<PyDict>) -> PyResult<Settings> {
             "eps_rel" => settings.eps_rel = given.number()?,
             "eps_infeas" => settings.eps_infeas = given.number()?,
             "stopping" => settings.stopping = choice(&given)?,
+            "noise_rows" => settings.noise_rows = choice(&given)?,
             "time_limit" => settings.time_limit = given.optional(Argument::number)?,
             "max_iterations" => settings.max_iterations = given.count()?,
             "method" => settings.method = choice(&given)?,

@@ -98,3 +98,46 @@ def test_unbounded_without_constraints():
 def test_verbose_output_with_the_citation(fit, capsys):
     fit[0].solve(solver=Andercone(), verbose=True, bibtex=True)
     assert "solved after" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1.0, 1e6])
+def test_units_change_neither_status_nor_value(unit):
+    x, t = cp.Variable(), cp.Variable()
+    floor = cp.Problem(cp.Minimize(x), [cp.log(x) >= np.log(unit), x >= 0.5 * unit])
+    square = cp.Problem(cp.Minimize(t), [cp.square(x) <= t, x >= unit])
+    assert floor.solve(solver=Andercone()) == approx(unit, rel=1e-4)
+    assert square.solve(solver=Andercone()) == approx(unit**2, rel=1e-4)
+
+
+def test_perspective_finds_the_solver_by_name():
+    x, s = cp.Variable(), cp.Variable(nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.perspective(cp.exp(x), s)), [x == 2, s == 2])
+    for solver in (Andercone(eps=1e-8), "ANDERCONE"):
+        assert problem.solve(solver=solver) == approx(2 * np.e, rel=1e-4)
+
+
+def test_a_stall_is_inaccurate_only_near_a_solution(fit):
+    problem, x = fit[0], cp.Variable()
+    with pytest.warns(UserWarning, match="inaccurate"):
+        value = problem.solve(solver=Andercone(eps=1e-20))
+    assert problem.status == cp.OPTIMAL_INACCURATE
+    assert problem.solver_stats.extra_stats.diagnosis.accuracy < 1e-10
+    assert value == approx(problem.solve(solver=cp.CLARABEL), rel=1e-6)
+    hopeless = cp.Problem(cp.Minimize(x), [cp.SOC(x, cp.hstack([x, 1]))])
+    with pytest.raises(cp.SolverError, match="stalled.*cone on rows 0 to 2"):
+        hopeless.solve(solver=Andercone())
+
+
+def test_a_row_of_rounding_error_is_ignored_unless_kept():
+    x = cp.Variable(2, nonneg=True)
+    noise = (0.1 + 0.2 - 0.3) * x[0] == 0
+    problem = cp.Problem(cp.Minimize(x[0] + 2 * x[1]), [cp.sum(x) == 1, noise])
+    with pytest.warns(UserWarning, match="rounding error"):
+        assert problem.solve(solver=Andercone()) == approx(1, abs=1e-5)
+    assert problem.solve(solver=Andercone(noise_rows="keep")) == approx(2, abs=1e-5)
+
+
+def test_a_bisection_gets_points_away_from_the_boundary():
+    x = cp.Variable()
+    problem = cp.Problem(cp.Maximize(cp.ceil(x)), [x >= 0, x <= 3.7])
+    assert problem.solve(solver=Andercone(), qcp=True) == 4
