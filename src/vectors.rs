@@ -1,6 +1,6 @@
 //! Dense kernels. They inline into [`vectorised`] callers, and sum in a fixed order.
 
-use crew::{Crew, parts};
+use pool::{Pool, parts};
 
 pub(crate) const LANES: usize = 8;
 
@@ -19,12 +19,12 @@ pub(crate) fn sum_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f6
 /// [`sum_of`], by parts that threads can take.
 #[inline(always)]
 pub(crate) fn shared_sum(
-    crew: &Crew,
+    pool: &Pool,
     a: &[f64],
     b: &[f64],
     term: impl Fn(f64, f64) -> f64 + Sync,
 ) -> f64 {
-    let [sum] = crew.sum(parts(a.len(), []), |(part, [])| {
+    let [sum] = pool.sum(parts(a.len(), []), |(part, [])| {
         [vectorised(
             #[inline(always)]
             || sum_of(&a[part.clone()], &b[part], &term),
@@ -106,13 +106,13 @@ pub(crate) fn assign(out: &mut [f64], a: &[f64], b: &[f64], combine: impl Fn(f64
 /// [`assign`], by parts that threads can take.
 #[inline(always)]
 pub(crate) fn shared_assign(
-    crew: &Crew,
+    pool: &Pool,
     out: &mut [f64],
     a: &[f64],
     b: &[f64],
     combine: impl Fn(f64, f64) -> f64 + Sync,
 ) {
-    crew.for_each(parts(out.len(), [out]), |(part, [out])| {
+    pool.for_each(parts(out.len(), [out]), |(part, [out])| {
         vectorised(
             #[inline(always)]
             || assign(out, &a[part.clone()], &b[part], &combine),

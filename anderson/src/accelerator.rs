@@ -1,6 +1,6 @@
 //! The iteration turned inside out: the caller evaluates f, and asks where to evaluate it next.
 
-use crew::{Crew, parts};
+use pool::{Pool, parts};
 
 use crate::inverse_jacobian::InverseJacobian;
 use crate::vectors::{Sample, Secant, form_residual};
@@ -59,7 +59,7 @@ pub struct Accelerator {
     /// Iterates adopted, and trials among them, since the last reset.
     iterates: usize,
     accepted: usize,
-    crew: Crew,
+    pool: Pool,
 }
 
 impl Accelerator {
@@ -84,18 +84,24 @@ impl Accelerator {
             awaited: Awaited::Start,
             iterates: 0,
             accepted: 0,
-            crew: Crew::default(),
+            pool: Pool::default(),
         })
     }
 
     /// Shares AA-I-S's work on long vectors between these threads. The points are the same for any
     /// number of them.
     #[must_use]
-    pub fn crew(mut self, crew: Crew) -> Self {
+    pub fn pool(mut self, pool: Pool) -> Self {
         if let Memory::Safe(inverse) = &mut self.memory {
-            inverse.crew = crew.clone();
+            inverse.pool = pool.clone();
         }
-        Self { crew, ..self }
+        Self { pool, ..self }
+    }
+
+    /// The same as [`pool`](Self::pool).
+    #[must_use]
+    pub fn crew(self, crew: Pool) -> Self {
+        self.pool(crew)
     }
 
     /// Takes `image` = f(`point`), and overwrites `point` with the next place to evaluate f.
@@ -104,7 +110,7 @@ impl Accelerator {
     /// If a length differs from the accelerator's dimension.
     pub fn advance(&mut self, point: &mut [f64], image: &[f64]) -> Step {
         assert!(point.len() == self.x.len() && image.len() == self.x.len(), "wrong dimension");
-        let residual = form_residual(&mut self.next_g, point, image, &self.crew);
+        let residual = form_residual(&mut self.next_g, point, image, &self.pool);
         if !residual.is_finite() {
             return self.recover(point);
         }
@@ -166,7 +172,7 @@ impl Accelerator {
     }
 
     fn adopt(&mut self, point: &[f64], residual: f64) {
-        self.crew.copy(&mut self.x, point);
+        self.pool.copy(&mut self.x, point);
         std::mem::swap(&mut self.g, &mut self.next_g);
         self.residual = residual;
         if self.iterates == 0 {
@@ -221,7 +227,7 @@ impl Accelerator {
 
     fn step_plainly(&mut self, point: &mut [f64], length: f64, teaches: bool) -> Step {
         let (x, g, len) = (&self.x, &self.g, point.len().min(self.x.len()));
-        self.crew.for_each(parts(len, [&mut point[..len]]), |(part, [point])| {
+        self.pool.for_each(parts(len, [&mut point[..len]]), |(part, [point])| {
             for ((point, x), g) in point.iter_mut().zip(&x[part.clone()]).zip(&g[part]) {
                 *point = x - length * g;
             }

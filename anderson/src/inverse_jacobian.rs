@@ -10,8 +10,8 @@ mod guarantees;
 
 use std::iter::zip;
 
-use crew::{Crew, parts};
 use nalgebra::{DMatrix, DVector};
+use pool::{Pool, parts};
 
 use crate::Settings;
 use crate::lanes::{Lanes, groups_of};
@@ -35,7 +35,7 @@ pub(crate) struct InverseJacobian {
     weights: DVector<f64>,
     couplings: DVector<f64>,
     tallies: Vec<Tally>,
-    pub crew: Crew,
+    pub pool: Pool,
 }
 
 #[derive(Clone)]
@@ -74,7 +74,7 @@ impl InverseJacobian {
             weights: DVector::zeros(memory),
             couplings: DVector::zeros(memory),
             tallies: vec![tally; parts(dimension, []).len()],
-            crew: Crew::default(),
+            pool: Pool::default(),
         }
     }
 
@@ -96,7 +96,7 @@ impl InverseJacobian {
         }
         self.weights.gemv(1.0, &self.mixing, &self.projections, 0.0);
         let (weights, misfits) = (self.weights.as_slice(), &self.misfits[..self.len]);
-        self.crew.for_each(parts(x.len(), [out]), |(part, [out])| {
+        self.pool.for_each(parts(x.len(), [out]), |(part, [out])| {
             vectorised(
                 #[inline(always)]
                 || {
@@ -148,7 +148,7 @@ impl InverseJacobian {
     fn project(&mut self, secant: Secant) {
         let steps = &self.steps[..self.len];
         let parts = parts(secant.from.x.len(), []).zip(&mut self.tallies);
-        self.crew.for_each(parts, |((part, []), tally)| {
+        self.pool.for_each(parts, |((part, []), tally)| {
             vectorised(
                 #[inline(always)]
                 || {
@@ -180,7 +180,7 @@ impl InverseJacobian {
         let (steps, misfits) = (&*steps, &*misfits);
         let parts = parts(secant.from.x.len(), [&mut new_step[0], &mut new_misfit[0]]);
         let (shares, weights) = (self.shares.as_slice(), self.weights.as_slice());
-        self.crew.for_each(
+        self.pool.for_each(
             parts.zip(&mut self.tallies),
             |((part, [new_step, new_misfit]), tally)| {
                 vectorised(

@@ -9,6 +9,6 @@ mod vectors;
 mod window;
 
 pub use accelerator::{Accelerator, Step};
-pub use crew::Crew;
 pub use driver::{FixedPoint, Record, Status, solve, solve_varying};
+pub use pool::{Pool, Pool as Crew};
 pub use settings::{Error, Method, Settings};

@@ -1,7 +1,7 @@
 //! Dense kernels. They sum in a fixed order, so that results are the same whichever instructions
 //! the processor has.
 
-use crew::{Crew, parts};
+use pool::{Pool, parts};
 
 use crate::lanes::{Lanes, groups, groups_of};
 
@@ -25,8 +25,8 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Writes g = x − `image`, and returns ‖g‖, also where its square would overflow or underflow.
-pub(crate) fn form_residual(g: &mut [f64], x: &[f64], image: &[f64], crew: &Crew) -> f64 {
-    let [square] = crew.sum(parts(g.len(), [g]), |(part, [g])| {
+pub(crate) fn form_residual(g: &mut [f64], x: &[f64], image: &[f64], pool: &Pool) -> f64 {
+    let [square] = pool.sum(parts(g.len(), [g]), |(part, [g])| {
         vectorised(
             #[inline(always)]
             || {

@@ -6,7 +6,7 @@
 
 use pulp::{Simd, WithSimd};
 
-use crate::triple::{Frame, Triple, dot};
+use crate::triple::{Rays, Triple, dot};
 
 const WIDTH: usize = 16;
 const MAX_ATTEMPTS: usize = 4;
@@ -109,13 +109,13 @@ impl<T: Triple> Group<T> {
     fn attempt(&mut self, points: &Points, answers: &mut Points, open: &mut [u64; WIDTH]) {
         for _ in 0..STEPS_PER_ATTEMPT {
             for (lane, ray) in self.rays.iter_mut().enumerate() {
-                let frame = self.cones[lane].frame(points.get(lane), *ray);
-                *ray = if open[lane] == 0 { *ray } else { *ray + frame.halley_step() };
+                let rays = self.cones[lane].rays_at(points.get(lane), *ray);
+                *ray = if open[lane] == 0 { *ray } else { *ray + rays.halley_step() };
             }
         }
         for (lane, open) in open.iter_mut().enumerate() {
             let (v, dual) = (points.get(lane), self.signs[lane] < 0.0);
-            let Frame { cone, polar, value, .. } = self.cones[lane].frame(v, self.rays[lane]);
+            let Rays { cone, polar, value, .. } = self.cones[lane].rays_at(v, self.rays[lane]);
             let (a, b) = (dot(v, cone), dot(v, polar));
             let (square, aa, bb) = (dot(v, v), dot(cone, cone), dot(polar, polar));
             let slack = TOLERANCE * TOLERANCE * square;

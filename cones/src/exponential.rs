@@ -13,7 +13,7 @@
 use std::f64::consts::E;
 
 use crate::elementary::{confine, exp};
-use crate::triple::{Frame, Split, Triple, dot, find_root};
+use crate::triple::{Rays, Split, Triple, dot, find_root};
 
 /// Past this ρ the rays no longer move in floating point.
 const LAST_RAY: f64 = 1e18;
@@ -33,7 +33,7 @@ fn range(x: f64, y: f64) -> (f64, f64) {
 
 impl Triple for Exponential {
     #[inline(always)]
-    fn frame(self, [x, y, z]: [f64; 3], rho: f64) -> Frame {
+    fn rays_at(self, [x, y, z]: [f64; 3], rho: f64) -> Rays {
         let small = exp(-rho.abs());
         let (m, n) = if rho > 0.0 { (small, 1.0) } else { (1.0, small) };
         // The logarithmic derivatives of m² and n², and of `small`.
@@ -42,7 +42,7 @@ impl Triple for Exponential {
         let (q, dq) = (rho * (rho - 1.0) + 1.0, 2.0 * rho - 1.0);
         let (mm, nn, zs) = (m * m, n * n, z * small);
         let (da, db) = (x + dn * a, y - dm * b);
-        Frame {
+        Rays {
             cone: [rho * m, m, n],
             polar: [n, (1.0 - rho) * n, -m],
             value: a * nn - b * mm - q * zs,
@@ -70,11 +70,11 @@ impl Triple for Exponential {
         let (below, above) = range(v[0], v[1]);
         let bracket = (below.max(above.min(0.0) - REACH), above.min(below.max(0.0) + REACH));
         let rho = find_root(bracket, 0f64.max(bracket.0).min(bracket.1), |rho| {
-            let Frame { cone, polar, value, slope, .. } = self.frame(v, rho);
+            let Rays { cone, polar, value, slope, .. } = self.rays_at(v, rho);
             let rounding = f64::EPSILON.powi(2) * dot(cone, cone) * dot(polar, polar);
             (value * value > rounding).then_some((value, slope))
         });
-        let Frame { cone, polar, .. } = self.frame(v, rho);
+        let Rays { cone, polar, .. } = self.rays_at(v, rho);
         let along = |ray: [f64; 3]| {
             let length = dot(v, ray).max(0.0) / dot(ray, ray);
             ray.map(|ray| length * ray)

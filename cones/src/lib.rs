@@ -20,7 +20,7 @@ mod zero;
 
 pub use box_cone::INFINITE_BOUND;
 pub use cone::Cone;
-pub use crew::Crew;
+pub use pool::{Pool, Pool as Crew};
 pub use product::Cones;
 pub use projector::Projector;
 pub use semidefinite::{packed_index, packed_size, semidefinite_work};

@@ -10,7 +10,7 @@
 
 use crate::elementary::{confine, exp, ln};
 use crate::lanes::binary_scale;
-use crate::triple::{Frame, Split, Triple, find_root};
+use crate::triple::{Rays, Split, Triple, find_root};
 
 /// Past this ln(r/w), even √(r·w) is below rounding.
 const REACH: f64 = 80.0;
@@ -33,7 +33,7 @@ fn parts(difference: f64, product: f64) -> (f64, f64) {
 
 impl Triple for Power {
     #[inline(always)]
-    fn frame(self, [x, y, z]: [f64; 3], rho: f64) -> Frame {
+    fn rays_at(self, [x, y, z]: [f64; 3], rho: f64) -> Rays {
         let (alpha, beta) = (self.0, 1.0 - self.0);
         let rho = confine(rho, -LAST_RAY, LAST_RAY);
         let (a, b) = (exp(beta * rho), exp(-alpha * rho));
@@ -54,7 +54,7 @@ impl Triple for Power {
         }
         let (cone, polar) =
             ([a, b, 1f64.copysign(z)], [-alpha * b, -beta * a, (a * b).copysign(z)]);
-        Frame { cone, polar, value, slope, curvature }
+        Rays { cone, polar, value, slope, curvature }
     }
 
     #[inline(always)]

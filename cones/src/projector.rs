@@ -1,6 +1,6 @@
 //! Repeated projection onto the dual of one product of cones.
 
-use crew::Crew;
+use pool::Pool;
 
 use crate::shard::{self, Shard};
 use crate::{Cones, box_cone, nonnegative, second_order};
@@ -30,7 +30,7 @@ pub struct Projector {
     /// The t of the box cone's last projection.
     box_height: f64,
     shards: Vec<Shard>,
-    crew: Crew,
+    pool: Pool,
 }
 
 impl Projector {
@@ -40,7 +40,7 @@ impl Projector {
             cones: cones.clone(),
             box_height: 1.0,
             shards: Shard::deal(cones, 1),
-            crew: Crew::default(),
+            pool: Pool::default(),
         }
     }
 
@@ -48,14 +48,20 @@ impl Projector {
     /// one. The answers are the same for any number.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        self.crew(Crew::new(threads))
+        self.pool(Pool::new(threads))
     }
 
     /// Like [`Projector::threads`], with threads that also serve other work.
     #[must_use]
-    pub fn crew(mut self, crew: Crew) -> Self {
+    pub fn pool(mut self, pool: Pool) -> Self {
         self.shards.clear();
-        Self { shards: Shard::deal(&self.cones, crew.threads()), crew, ..self }
+        Self { shards: Shard::deal(&self.cones, pool.threads()), pool, ..self }
+    }
+
+    /// The same as [`pool`](Self::pool).
+    #[must_use]
+    pub fn crew(self, crew: Pool) -> Self {
+        self.pool(crew)
     }
 
     /// Replaces `v` by the nearest point of the dual cone. Panics if `v` has too few rows.
@@ -74,7 +80,7 @@ impl Projector {
             (cone, rest) = rest.split_at_mut(size);
             second_order::project(cone);
         }
-        shard::project_dual(&mut self.shards, rest, &self.crew);
+        shard::project_dual(&mut self.shards, rest, &self.pool);
     }
 
     /// About how many floating-point operations one projection takes. It depends on the cones alone.

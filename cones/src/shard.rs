@@ -5,7 +5,7 @@
 
 use std::slice::IterMut;
 
-use crew::Crew;
+use pool::Pool;
 
 use crate::batch::Batch;
 use crate::exponential::Exponential;
@@ -38,7 +38,7 @@ struct Piece {
     work: f64,
 }
 
-/// Consecutive pieces, and the room to project them.
+/// Consecutive pieces, and the scratch to project them.
 #[derive(Debug)]
 pub(crate) struct Shard {
     pieces: Vec<Piece>,
@@ -136,9 +136,9 @@ impl Shard {
 }
 
 /// Projects `v`, which starts at the first shard's rows.
-pub(crate) fn project_dual(shards: &mut [Shard], v: &mut [f64], crew: &Crew) {
+pub(crate) fn project_dual(shards: &mut [Shard], v: &mut [f64], pool: &Pool) {
     let rest = &mut v[..shards.iter().map(|shard| shard.rows).sum()];
-    crew.for_each(WithRows { shards: shards.iter_mut(), rest }, |(shard, v)| shard.project_dual(v));
+    pool.for_each(WithRows { shards: shards.iter_mut(), rest }, |(shard, v)| shard.project_dual(v));
 }
 
 /// Each shard with its own rows of a vector.

@@ -24,7 +24,7 @@ impl Split {
 }
 
 /// P(ρ) and D(ρ), and ±vᵀ(P × D) with two derivatives in ρ.
-pub(crate) struct Frame {
+pub(crate) struct Rays {
     pub cone: [f64; 3],
     pub polar: [f64; 3],
     pub value: f64,
@@ -32,7 +32,7 @@ pub(crate) struct Frame {
     pub curvature: f64,
 }
 
-impl Frame {
+impl Rays {
     /// At most twice Newton's step, and in the same direction.
     #[inline(always)]
     pub fn halley_step(&self) -> f64 {
@@ -44,7 +44,7 @@ impl Frame {
 
 pub(crate) trait Triple: Copy {
     /// Has no branches.
-    fn frame(self, v: [f64; 3], rho: f64) -> Frame;
+    fn rays_at(self, v: [f64; 3], rho: f64) -> Rays;
 
     /// Whether the projection needs no root, what it then is, and a better start than `rho` for
     /// the root. Has no branches, and may miss a case.

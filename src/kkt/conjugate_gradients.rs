@@ -7,7 +7,7 @@
 
 use std::ops::ControlFlow;
 
-use crew::Crew;
+use pool::Pool;
 
 use super::ldl::{Interrupt, Work};
 use super::tiles::Tiles;
@@ -39,12 +39,12 @@ pub(super) struct ConjugateGradients {
     product: Vec<f64>,
     curvature: Vec<f64>,
     by_row: Vec<f64>,
-    crew: Crew,
+    pool: Pool,
     pub steps: usize,
 }
 
 impl ConjugateGradients {
-    pub fn new(variables: usize, edges: &Matrix, crew: Crew) -> Self {
+    pub fn new(variables: usize, edges: &Matrix, pool: Pool) -> Self {
         let (n, m) = (variables, edges.rows - variables);
         let zeros = |len| vec![0.0; len];
         let below = (0..n).flat_map(|j| edges.span(j).map(move |k| (k, j)));
@@ -69,7 +69,7 @@ impl ConjugateGradients {
             product: zeros(n),
             curvature: zeros(n),
             by_row: zeros(m),
-            crew,
+            pool,
             steps: 0,
         }
     }
@@ -87,7 +87,7 @@ impl ConjugateGradients {
         self.diagonal[..n].copy_from_slice(&diagonal[..n]);
         update(&mut self.diagonal[n..], &diagonal[n..], |_, minus_rho| -1.0 / minus_rho);
         let (weights, sums) = (&self.diagonal[n..], &mut self.preconditioner);
-        self.transposed.sum(weights, sums, &self.crew, |a, weight| a * a * weight);
+        self.transposed.sum(weights, sums, &self.pool, |a, weight| a * a * weight);
         update(sums, diagonal, |sum, own| 1.0 / (sum + own));
     }
 
@@ -108,7 +108,7 @@ impl ConjugateGradients {
         let n = self.x.len();
         let (f, g) = rhs.split_at_mut(n);
         assign(&mut self.by_row, g, &self.diagonal[n..], |g, weight| g * weight);
-        self.transposed.multiply(&self.by_row, &mut self.residual, &self.crew);
+        self.transposed.multiply(&self.by_row, &mut self.residual, &self.pool);
         add_multiple(&mut self.residual, 1.0, f);
         add_multiple(&mut self.residual, -1.0, &self.image);
 
@@ -141,9 +141,9 @@ impl ConjugateGradients {
     fn step(&mut self, size: f64) {
         let Self { direction, product, by_row, .. } = self;
         let (diagonal, weights) = self.diagonal.split_at(direction.len());
-        self.a.multiply(direction, by_row, &self.crew);
+        self.a.multiply(direction, by_row, &self.pool);
         update(by_row, weights, |ad, weight| ad * weight);
-        self.transposed.multiply(by_row, product, &self.crew);
+        self.transposed.multiply(by_row, product, &self.pool);
         self.upper.multiply_symmetric(direction, &mut self.curvature);
         for (((product, d), g), off) in
             product.iter_mut().zip(&*direction).zip(diagonal).zip(&self.curvature)

@@ -12,9 +12,9 @@ use std::ops::ControlFlow;
 
 pub(crate) use assembly::{Assembly, Coupling};
 use conjugate_gradients::ConjugateGradients;
-use crew::{Crew, parts};
 pub(crate) use fill::affordable_ordering;
 use ldl::{Backend, Interrupt, Ldl, Ordering, Work};
+use pool::{Pool, parts};
 use slots::Slots;
 
 use crate::matrix::Matrix;
@@ -49,7 +49,7 @@ pub(crate) struct System {
     rhs_offset: Vec<f64>,
     image_offset: Vec<f64>,
     rhs: Vec<f64>,
-    crew: Crew,
+    pool: Pool,
 }
 
 impl System {
@@ -68,7 +68,7 @@ impl System {
                 .for_each(|slot| *slot = *ldl.slots().get(*slot as usize).unwrap_or(slot));
             Method::Direct(Box::new(ldl))
         } else {
-            let mut iterative = ConjugateGradients::new(n, edges, backend.crew.clone());
+            let mut iterative = ConjugateGradients::new(n, edges, backend.pool.clone());
             iterative.load(edges);
             Method::Iterative(Box::new(iterative))
         };
@@ -81,7 +81,7 @@ impl System {
             rhs_offset: unknowns(),
             image_offset: vec![0.0; n + m],
             rhs: unknowns(),
-            crew: backend.crew.clone(),
+            pool: backend.pool.clone(),
             assembly,
         })
     }
@@ -176,8 +176,8 @@ impl System {
                 iterative.solve(&mut self.rhs, reduction, interrupt)?;
             }
         }
-        let Self { slots, rhs, weights, image_offset, assembly, crew, .. } = &*self;
-        crew.for_each(parts(out.len(), [out]), |(part, [out])| {
+        let Self { slots, rhs, weights, image_offset, assembly, pool, .. } = &*self;
+        pool.for_each(parts(out.len(), [out]), |(part, [out])| {
             vectorised(
                 #[inline(always)]
                 || {

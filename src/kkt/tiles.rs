@@ -5,7 +5,7 @@
 //! mispredicted. Such a product waits mostly for its entries, so each takes only eight bytes. Their
 //! values have single precision: only the difference from the anchor is multiplied by them.
 
-use crew::Crew;
+use pool::Pool;
 
 use crate::groups::Groups;
 
@@ -61,10 +61,10 @@ impl Tiles {
         &self,
         v: &[f64],
         out: &mut [f64],
-        crew: &Crew,
+        pool: &Pool,
         term: impl Fn(f64, f64) -> f64 + Sync,
     ) {
-        crew.for_each(out.chunks_mut(HEIGHT).enumerate(), |(band, out)| {
+        pool.for_each(out.chunks_mut(HEIGHT).enumerate(), |(band, out)| {
             out.fill(0.0);
             for (tile, v) in (band * self.across..).zip(v.chunks(WIDTH)) {
                 let read = |Entry { row, column, value }| {
@@ -81,8 +81,8 @@ impl Tiles {
     }
 
     /// out ← M·v
-    pub fn multiply(&self, v: &[f64], out: &mut [f64], crew: &Crew) {
-        self.sum(v, out, crew, |value, v| value * v);
+    pub fn multiply(&self, v: &[f64], out: &mut [f64], pool: &Pool) {
+        self.sum(v, out, pool, |value, v| value * v);
     }
 }
 
@@ -104,7 +104,7 @@ mod tests {
             Tiles::new(shape, matrix.entries().zip(0..).map(|((i, j, _), k)| (i, j, k)));
         tiles.load(&matrix.values);
         for threads in [1, 2] {
-            tiles.multiply(&v, &mut found, &Crew::new(threads));
+            tiles.multiply(&v, &mut found, &Pool::new(threads));
             assert_eq!(found, expected);
         }
     }

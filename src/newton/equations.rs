@@ -61,7 +61,7 @@ struct Linearised<'a> {
     pivot: f64,
     /// What makes an error of the dual and of the primal equations a share of the residual.
     weights: [f64; 2],
-    room: Vec<f64>,
+    scratch: Vec<f64>,
 }
 
 impl<'a> Equations<'a> {
@@ -80,7 +80,7 @@ impl<'a> Equations<'a> {
             per_t: zeros(),
             pivot: 0.0,
             weights: [1.0; 2],
-            room: zeros(),
+            scratch: zeros(),
         };
         Self {
             linear,
@@ -232,7 +232,7 @@ impl Linearised<'_> {
             &self.roots,
             n,
             &self.column,
-            &mut self.room,
+            &mut self.scratch,
             &mut self.per_t,
         );
         self.pivot = self.gap - self.against_residual(&self.per_t);
@@ -242,7 +242,7 @@ impl Linearised<'_> {
     /// The unknowns for `rhs`, with `constant` in the last equation, and with regularisation.
     fn precondition(&mut self, rhs: &[f64], constant: f64, unknowns: &mut [f64]) {
         let (n, (d, rest)) = (self.problem.c.len(), unknowns.split_at_mut(rhs.len()));
-        solve_regularised(self.system, &self.roots, n, rhs, &mut self.room, d);
+        solve_regularised(self.system, &self.roots, n, rhs, &mut self.scratch, d);
         let t = (self.against_residual(d) + constant) / self.pivot;
         add_multiple(d, t, &self.per_t);
         let (products, last) = rest.split_at_mut(rhs.len() - n);
@@ -285,16 +285,16 @@ fn solve_regularised(
     roots: &[f64],
     n: usize,
     rhs: &[f64],
-    room: &mut [f64],
+    scratch: &mut [f64],
     out: &mut [f64],
 ) {
     vectorised(
         #[inline(always)]
         || {
-            assign(&mut room[..n], rhs, roots, |f, root| f / root);
-            assign(&mut room[n..], &rhs[n..], &roots[n..], |f, root| -f / root);
+            assign(&mut scratch[..n], rhs, roots, |f, root| f / root);
+            assign(&mut scratch[n..], &rhs[n..], &roots[n..], |f, root| -f / root);
             let never = &mut || ControlFlow::Continue(());
-            let _ = system.apply(room, out, Accuracy::Full, never);
+            let _ = system.apply(scratch, out, Accuracy::Full, never);
             update(out, roots, |z, root| z / root);
         },
     );

@@ -42,7 +42,7 @@ impl NormalEquations {
         (count..size).for_each(|_| edges.end_column());
         let ordering =
             affordable_ordering(&edges).ok()?.filter(|found| found.multiplications <= MOST_WORK)?;
-        let backend = Backend { solver: LinearSolver::Supernodal, crew: crew::Crew::default() };
+        let backend = Backend { solver: LinearSolver::Supernodal, pool: pool::Pool::default() };
         let ldl = Ldl::new(&edges, ordering, &backend).ok()?;
         let diagonal = (0..size).map(|i| if i < count { 1.0 } else { -REGULARISATION }).collect();
         Some(Self { ldl, rows, diagonal, values: edges.values, rhs: vec![0.0; size + 1] })

@@ -12,7 +12,7 @@ const WIDE: f64 = 1e9;
 #[derive(Clone, Copy)]
 pub(crate) struct Symptoms {
     /// The best point's error by all the solver's tests, as a multiple of what is allowed.
-    pub excess: f64,
+    pub error_ratio: f64,
     /// Certificates that met their tolerance, but could not be made exact.
     pub near_proof: bool,
     pub near_ray: bool,
@@ -27,19 +27,21 @@ pub(super) fn diagnose(
     seen: Symptoms,
 ) -> Diagnosis {
     let checks = verify::optimality(problem, [&best.x, &best.y, &best.s], None, settings);
-    let excess = |check: &Check| check.worst.first().map_or(0.0, |finding| finding.excess());
+    let error_ratio =
+        |check: &Check| check.worst.first().map_or(0.0, |finding| finding.error_ratio());
     let failed = || checks.iter().filter(|check| !check.passed());
-    let worst = failed().max_by(|a, b| excess(a).total_cmp(&excess(b)));
+    let worst = failed().max_by(|a, b| error_ratio(a).total_cmp(&error_ratio(b)));
     let located = failed().filter(|check| check.worst[0].place != Place::Whole);
     // A cone that x breaks is at the root of whatever else fails.
-    let rank =
-        |check: &Check| if check.test == Test::Tangents { f64::INFINITY } else { excess(check) };
+    let rank = |check: &Check| {
+        if check.test == Test::Tangents { f64::INFINITY } else { error_ratio(check) }
+    };
     let place = located.max_by(|a, b| rank(a).total_cmp(&rank(b)));
     let eps = settings.eps_abs.max(settings.eps_rel);
     // Small errors say nothing of a point if the problem may have no solution.
     let is_doubtful =
         eps >= NEAR_ROUNDING && (seen.near_proof || seen.near_ray || seen.running_away);
-    let accuracy = eps * seen.excess.max(worst.map_or(1.0, excess));
+    let accuracy = eps * seen.error_ratio.max(worst.map_or(1.0, error_ratio));
     Diagnosis {
         accuracy: if is_doubtful { f64::MAX } else { accuracy.min(f64::MAX) },
         place: place.map_or(Place::Whole, |check| check.worst[0].place.clone()),

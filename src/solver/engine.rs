@@ -147,7 +147,7 @@ impl Engine {
             let Self { prepared, splitting, last } = self;
             let newton_steps = budget.statistics.newton_steps;
             let mut monitor =
-                Monitor::new(problem, prepared, settings, budget, splitting.crew().clone());
+                Monitor::new(problem, prepared, settings, budget, splitting.pool().clone());
             monitor.may_rescale = rescalings < RESCALINGS;
             let mut entry = Entry::Cold;
             if let Some((point, tau)) = last.take() {
@@ -158,7 +158,8 @@ impl Engine {
             splitting.report(&mut monitor.budget.statistics);
             if let Ending::Stopped(_) | Ending::Unbalanced = ending {
                 let now = (monitor.best_point(), monitor.symptoms());
-                best = Some(best.filter(|best| best.1.excess < now.1.excess).unwrap_or(now));
+                best =
+                    Some(best.filter(|best| best.1.error_ratio < now.1.error_ratio).unwrap_or(now));
             }
 
             let tau = match ending {

@@ -14,7 +14,7 @@ const AHEAD: f64 = 0.7;
 pub(super) struct Handover {
     newton_work: f64,
     least: f64,
-    /// The work done and the least excess so far, now and at two earlier times.
+    /// The work done and the least error ratio so far, now and at two earlier times.
     marks: [(f64, f64); 3],
 }
 
@@ -33,7 +33,7 @@ impl Handover {
     /// Takes the work that splitting has done, and where it has got to.
     pub fn is_due(&mut self, work: f64, assessment: &Assessment) -> bool {
         let [older, old, now] = &mut self.marks;
-        *now = (work, now.1.min(assessment.excess));
+        *now = (work, now.1.min(assessment.error_ratio));
         if work >= 1.5 * old.0 {
             (*older, *old) = (*old, *now);
         }

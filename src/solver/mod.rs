@@ -4,11 +4,11 @@ mod budget;
 mod candidate;
 mod diagnosis;
 mod engine;
-mod gauge;
 mod handover;
 mod monitor;
 mod phases;
 mod ray_search;
+mod residuals;
 mod stall;
 mod update;
 
@@ -17,15 +17,15 @@ use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 pub(crate) use budget::Budget;
-use crew::Crew;
 use engine::Engine;
 pub(crate) use monitor::{Assessment, Ending, Monitor, Trouble};
+use pool::Pool;
 use update::Start;
 
 use crate::kkt::ldl::Backend;
 use crate::matrix::Matrix;
 use crate::prepare::{Change, Reductions, check_convexity, check_convexity_with, noise_rows};
-use crate::verdict::{Judge, Vectors};
+use crate::verdict::{Termination, Vectors};
 use crate::{
     Diagnosis, Error, Infeasibility, Outcome, Point, Problem, Progress, Reason, Settings,
     Unboundedness, Verdict,
@@ -204,7 +204,8 @@ impl Solver {
 /// The best point of a solve that was stopped before its first step.
 fn origin(problem: &Problem) -> Point {
     let zeros = Vectors::zeros(problem);
-    let (residuals, Vectors { x, y, s }) = (Judge::new(problem).errors(&zeros).residuals, zeros);
+    let (residuals, Vectors { x, y, s }) =
+        (Termination::new(problem).errors(&zeros).residuals, zeros);
     Point { x, y, s, objective: problem.reported(0.0), residuals }
 }
 
@@ -217,11 +218,11 @@ fn backend(settings: &Settings) -> Backend {
     /// Asking the system reads several files, which takes as long as a small solve.
     static CORES: LazyLock<usize> =
         LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let crew = Crew::new(match settings.threads {
+    let pool = Pool::new(match settings.threads {
         Some(1) => 1,
         threads => threads.unwrap_or(usize::MAX).min(*CORES),
     });
-    Backend { solver: settings.linear_solver, crew }
+    Backend { solver: settings.linear_solver, pool }
 }
 
 impl Problem {

@@ -3,29 +3,29 @@
 
 use std::ops::ControlFlow;
 
-use crew::Crew;
+use pool::Pool;
 
 use super::budget::Budget;
 use super::candidate::Candidate;
 use super::diagnosis::Symptoms;
-use super::gauge::{Gauge, Norms, in_units};
 use super::ray_search::RaySearch;
+use super::residuals::{Norms, ResidualNorms, in_units};
 use crate::geometry::is_curved;
 use crate::prepare::{Answer, Prepared};
 use crate::vectors::{dot, largest, update};
 use crate::verdict::{
-    Drift, Errors, Judge, Merit, Tolerance, Vectors, excess_over_data, rounding_of_gap,
+    Drift, Errors, Merit, Termination, Tolerance, Vectors, error_ratio_over_data, rounding_of_gap,
 };
 use crate::{Infeasibility, Point, Problem, Reason, Settings, Stopping, Unboundedness};
 
 /// A certificate is judged only once its residual on the scaled data is below this.
 const PLAUSIBLE_CERTIFICATE: f64 = 1e-3;
-/// A point with this excess, or a certificate with this residual, has little more to gain.
-const SETTLED_EXCESS: f64 = 1e-4;
+/// A point with this error ratio, or a certificate with this residual, has little more to gain.
+const SETTLED_RATIO: f64 = 1e-4;
 const SETTLED_CERTIFICATE: f64 = 1e-12;
 /// The presolved problem has stalled once this many of its answers have failed on the user's data.
 const MOST_REFUSALS: usize = 50;
-/// A point with this excess on the scaled problem is judged, whatever it seems to have on the user's.
+/// A point with this error ratio on the scaled problem is judged, whatever it seems to have on the user's.
 const WELL_SOLVED: f64 = 1e-2;
 /// The cones are scaled afresh if two rows of one would part by this factor: during a run, and after
 /// one has failed.
@@ -56,7 +56,7 @@ pub(crate) struct Assessment {
     pub primal: f64,
     pub dual: f64,
     /// The worst error of the stopping rule, as a multiple of what is allowed.
-    pub excess: f64,
+    pub error_ratio: f64,
     /// A ray is nearly proved. Its y is noise, and a metric fitted to that would lose it.
     pub near_ray: bool,
     /// Its residual as each kind of certificate, or 1 if that is large.
@@ -77,9 +77,9 @@ pub(crate) struct Monitor<'a, 'b> {
     original: &'a Problem,
     prepared: &'a Prepared,
     settings: &'a Settings,
-    judge: Judge<'a>,
+    termination: Termination<'a>,
     restored: Vectors,
-    gauge: Gauge,
+    norms: ResidualNorms,
     best: Vectors,
     best_tau: f64,
     best_merit: Merit,
@@ -90,7 +90,7 @@ pub(crate) struct Monitor<'a, 'b> {
     /// Whether a point has passed the tests on whole norms, and whether the last one was running away.
     has_judged: bool,
     running_away: bool,
-    /// The certificates and settled points that the judge has refused.
+    /// The certificates and settled points that the stopping rule has refused.
     refusals: usize,
 }
 
@@ -100,7 +100,7 @@ impl<'a, 'b> Monitor<'a, 'b> {
         prepared: &'a Prepared,
         settings: &'a Settings,
         budget: &'a mut Budget<'b>,
-        crew: Crew,
+        pool: Pool,
     ) -> Self {
         let problem = &prepared.problem;
         Self {
@@ -111,9 +111,9 @@ impl<'a, 'b> Monitor<'a, 'b> {
             original,
             prepared,
             settings,
-            judge: Judge::new(original),
+            termination: Termination::new(original),
             restored: Vectors::zeros(original),
-            gauge: Gauge::new(original, prepared, crew),
+            norms: ResidualNorms::new(original, prepared, pool),
             best: Vectors::zeros(problem),
             best_tau: 1.0,
             best_merit: Merit::WORST,
@@ -138,12 +138,12 @@ impl<'a, 'b> Monitor<'a, 'b> {
         let Prepared { problem, scaling, .. } = self.prepared;
         self.tau = tau;
         let ([scaled, unscaled], [xpx, cx, by]) =
-            self.gauge.measure(problem, &mut self.iterate, tau);
+            self.norms.measure(problem, &mut self.iterate, tau);
         if !(xpx + cx + by + tau).is_finite() {
             return ControlFlow::Break(Ending::Stopped(Reason::Stalled));
         }
 
-        let mut excess = f64::INFINITY;
+        let mut error_ratio = f64::INFINITY;
         self.budget.latest = Budget::NO_POINT;
         if tau > 0.0 {
             let unit = 1.0 / (scaling.primal * scaling.dual);
@@ -151,31 +151,31 @@ impl<'a, 'b> Monitor<'a, 'b> {
             let gap_terms = [xpx / tau / tau, cx / tau + constant, by / tau - constant];
             let errors = unscaled.errors(tau, gap_terms.map(|term| term * unit));
             let tolerance = Tolerance::of(self.settings);
-            let on_scaled = scaled.errors(tau, gap_terms).excess(tolerance);
+            let on_scaled = scaled.errors(tau, gap_terms).error_ratio(tolerance);
             let is_strict = self.settings.stopping == Stopping::Strict;
             // Tiny data must not hide below the absolute tolerance.
             let (least, doubt) = if is_strict {
-                (on_scaled, self.excess_for_size(&scaled, tau))
+                (on_scaled, self.error_ratio_for_size(&scaled, tau))
             } else {
                 (0.0, 0.0)
             };
-            excess = errors.excess(tolerance).max(least);
+            error_ratio = errors.error_ratio(tolerance).max(least);
             self.budget.latest = (problem.reported(errors.objective), errors.residuals);
             // In the user's units, what is left of a settled point may be rounding that can be undone.
-            let is_plausible = excess <= 1.0 || on_scaled <= WELL_SOLVED;
+            let is_plausible = error_ratio <= 1.0 || on_scaled <= WELL_SOLVED;
             // From the first point that is judged, only judged points compete to be the best.
             if is_plausible && !std::mem::replace(&mut self.has_judged, true) {
                 self.best_merit = Merit::WORST;
             }
-            if is_plausible || self.has_judged && excess < self.best_merit.excess {
-                let least = least.max(doubt).max(self.excess_of_gap_terms(tau, unit, &errors));
-                self.refusals += usize::from(excess.max(least) <= SETTLED_EXCESS);
-                excess = match least <= self.best_merit.excess.max(1.0) {
+            if is_plausible || self.has_judged && error_ratio < self.best_merit.error_ratio {
+                let least = least.max(doubt).max(self.error_ratio_of_gap_terms(tau, unit, &errors));
+                self.refusals += usize::from(error_ratio.max(least) <= SETTLED_RATIO);
+                error_ratio = match least <= self.best_merit.error_ratio.max(1.0) {
                     true => self.judge_point(tau, least)?,
-                    false => excess.max(least),
+                    false => error_ratio.max(least),
                 };
             }
-            let merit = Merit { excess, residuals: errors.residuals };
+            let merit = Merit { error_ratio, residuals: errors.residuals };
             if merit.beats(&self.best_merit) {
                 self.best.copy_from(&self.iterate);
                 (self.best_tau, self.best_merit) = (tau, merit);
@@ -190,7 +190,7 @@ impl<'a, 'b> Monitor<'a, 'b> {
         ControlFlow::Continue(Assessment {
             primal,
             dual: share(scaled.dual, scaled.dual_terms),
-            excess,
+            error_ratio,
             near_ray: self.ray_search.is_closing_in(self.budget.statistics.iterations),
             as_proof: as_proof.min(1.0),
             false_certificate: [&self.proof, &self.ray]
@@ -204,66 +204,70 @@ impl<'a, 'b> Monitor<'a, 'b> {
     /// The larger of the iterate's residuals, against its own terms.
     pub fn relative_residual(&mut self) -> f64 {
         let ([scaled, _], _) =
-            self.gauge.measure(&self.prepared.problem, &mut self.iterate, self.tau);
+            self.norms.measure(&self.prepared.problem, &mut self.iterate, self.tau);
         (scaled.primal / scaled.primal_terms).max(scaled.dual / scaled.dual_terms)
     }
 
     /// Above 1 if the residuals may look small only because the point is large.
-    fn excess_for_size(&mut self, scaled: &Norms, tau: f64) -> f64 {
-        let (tolerance, [(b, c), _]) = (Tolerance::of(self.settings), self.gauge.data_norms);
-        let primal = excess_over_data(scaled.primal, scaled.primal_terms, b * tau, tolerance);
-        let dual = excess_over_data(scaled.dual, scaled.dual_terms, c * tau, tolerance);
+    fn error_ratio_for_size(&mut self, scaled: &Norms, tau: f64) -> f64 {
+        let (tolerance, [(b, c), _]) = (Tolerance::of(self.settings), self.norms.data_norms);
+        let primal = error_ratio_over_data(scaled.primal, scaled.primal_terms, b * tau, tolerance);
+        let dual = error_ratio_over_data(scaled.dual, scaled.dual_terms, c * tau, tolerance);
         let slacks = largest(&self.iterate.s[self.prepared.problem.cones.linear_rows()..]);
-        let drift = self.drift.excess(scaled.primal / tau, slacks / tau);
+        let drift = self.drift.error_ratio(scaled.primal / tau, slacks / tau);
         self.running_away = drift > 1.0;
         drift.max(primal).max(dual)
     }
 
-    /// The judge excuses what rounding adds to the terms of the gap. On the scaled problem, where
+    /// The stopping rule excuses what rounding adds to the terms of the gap. On the scaled problem, where
     /// the cones are balanced, they must be small with that rounding counted against them.
-    fn excess_of_gap_terms(&self, tau: f64, unit: f64, errors: &Errors) -> f64 {
+    fn error_ratio_of_gap_terms(&self, tau: f64, unit: f64, errors: &Errors) -> f64 {
         let (problem, Vectors { x, y, s }) = (&self.prepared.problem, &self.iterate);
         if problem.cones.second_order.is_empty() || self.settings.stopping != Stopping::Strict {
             return 0.0;
         }
-        let Gauge { ax, px, aty, .. } = &self.gauge;
+        let ResidualNorms { ax, px, aty, .. } = &self.norms;
         let primal = dot(y, ax) + dot(y, s) - tau * dot(y, &problem.b);
         let dual = dot(x, px) + dot(x, aty) + tau * dot(x, &problem.c);
         let error = largest(&[primal, dual, dot(s, y)]) + rounding_of_gap(problem, &self.iterate);
-        Tolerance::of(self.settings).excess(error * unit / (tau * tau), errors.sizes.gap)
+        Tolerance::of(self.settings).error_ratio(error * unit / (tau * tau), errors.sizes.gap)
     }
 
-    /// Ends the run if the iterate is a solution, and otherwise raises its `excess` so far.
-    fn judge_point(&mut self, tau: f64, excess: f64) -> ControlFlow<Ending, f64> {
+    /// Ends the run if the iterate is a solution, and otherwise raises its `error_ratio` so far.
+    fn judge_point(&mut self, tau: f64, error_ratio: f64) -> ControlFlow<Ending, f64> {
         let tolerance = Tolerance::of(self.settings);
         self.prepared.restore(&self.iterate, Answer::Point { tau }, &mut self.restored);
-        let errors = self.judge.errors_after_rounding(&mut self.restored, tolerance);
-        let mut excess = excess.max(errors.excess(tolerance));
+        let errors = self.termination.errors_after_rounding(&mut self.restored, tolerance);
+        let mut error_ratio = error_ratio.max(errors.error_ratio(tolerance));
         if self.settings.stopping == Stopping::Strict {
-            let within = self.best_merit.excess.max(1.0);
-            excess =
-                excess.max(self.judge.strict_excess(&self.restored, &errors, tolerance, within));
+            let within = self.best_merit.error_ratio.max(1.0);
+            error_ratio = error_ratio.max(self.termination.strict_error_ratio(
+                &self.restored,
+                &errors,
+                tolerance,
+                within,
+            ));
         }
-        match excess <= 1.0 {
+        match error_ratio <= 1.0 {
             true => ControlFlow::Break(Ending::Solved(self.take_point(&errors))),
-            false => ControlFlow::Continue(excess),
+            false => ControlFlow::Continue(error_ratio),
         }
     }
 
     /// Ends the run if the iterate proves infeasibility, and otherwise returns its residual as a proof.
     fn test_infeasibility(&mut self, by: f64) -> ControlFlow<Ending, f64> {
         let (eps, step) = (self.settings.eps_infeas, self.budget.statistics.iterations);
-        let residual = if by < 0.0 { largest(&self.gauge.aty) / -by } else { f64::INFINITY };
+        let residual = if by < 0.0 { largest(&self.norms.aty) / -by } else { f64::INFINITY };
         self.proof.observe(
             residual <= PLAUSIBLE_CERTIFICATE.max(eps)
                 && (residual <= eps
-                    || in_units(&self.gauge.aty, &self.gauge.column_units)
+                    || in_units(&self.norms.aty, &self.norms.column_units)
                         <= -by * eps * self.objective_unit()),
         );
         if self.proof.is_due(residual, step) {
             for noise in [residual.sqrt(), 0.0] {
                 self.restore_ray(Answer::DualRay, noise);
-                if let Some(residual) = self.judge.infeasibility(&mut self.restored.y, eps) {
+                if let Some(residual) = self.termination.infeasibility(&mut self.restored.y, eps) {
                     let y = std::mem::take(&mut self.restored.y);
                     return ControlFlow::Break(Ending::Infeasible(Infeasibility { y, residual }));
                 }
@@ -281,10 +285,10 @@ impl<'a, 'b> Monitor<'a, 'b> {
             return ControlFlow::Continue(f64::INFINITY);
         }
         // Ax is not needed again, and becomes the ray's residual.
-        let (linear, nonlinear) = self.gauge.ax.split_at_mut(cones.linear_rows());
+        let (linear, nonlinear) = self.norms.ax.split_at_mut(cones.linear_rows());
         linear[cones.zero..].iter_mut().for_each(|ax| *ax = ax.max(0.0));
         update(nonlinear, &self.iterate.s[cones.linear_rows()..], |ax, s| ax + s);
-        let residual = largest(&self.gauge.ax).max(largest(&self.gauge.px)) / -cx;
+        let residual = largest(&self.norms.ax).max(largest(&self.norms.px)) / -cx;
         let found = self.ray_search.attempt(residual, self.original, self.settings, self.budget);
         if let Some(ray) = found.map_break(Ending::Stopped)? {
             return ControlFlow::Break(Ending::Ray(ray));
@@ -292,15 +296,15 @@ impl<'a, 'b> Monitor<'a, 'b> {
         self.ray.observe(
             residual <= PLAUSIBLE_CERTIFICATE.max(eps)
                 && (residual <= eps
-                    || in_units(&self.gauge.ax, &self.gauge.row_units)
-                        .max(in_units(&self.gauge.px, &self.gauge.column_units))
+                    || in_units(&self.norms.ax, &self.norms.row_units)
+                        .max(in_units(&self.norms.px, &self.norms.column_units))
                         <= -cx * eps * self.objective_unit()),
         );
         let step = self.budget.statistics.iterations;
         if self.ray.is_due(residual, step) {
             for noise in [residual.sqrt(), 0.0] {
                 self.restore_ray(Answer::PrimalRay, noise);
-                if let Some(residual) = self.judge.unboundedness(&mut self.restored, eps) {
+                if let Some(residual) = self.termination.unboundedness(&mut self.restored, eps) {
                     let Vectors { x, s, .. } = std::mem::take(&mut self.restored);
                     let ray = Unboundedness { x, s, feasible_x: Vec::new(), residual };
                     return ControlFlow::Break(Ending::Ray(ray));
@@ -331,7 +335,7 @@ impl<'a, 'b> Monitor<'a, 'b> {
     /// Stalls a presolved problem whose answers keep failing on the user's data.
     fn test_presolve(&mut self, by: f64) -> ControlFlow<Ending> {
         if self.prepared.presolved().is_some() {
-            let settled = by < 0.0 && largest(&self.gauge.aty) <= -by * SETTLED_CERTIFICATE;
+            let settled = by < 0.0 && largest(&self.norms.aty) <= -by * SETTLED_CERTIFICATE;
             let judged = self.proof.is_steady() || self.ray.is_steady();
             self.refusals += usize::from(settled || judged);
             if self.refusals >= MOST_REFUSALS {
@@ -357,7 +361,7 @@ impl<'a, 'b> Monitor<'a, 'b> {
 
     pub fn symptoms(&self) -> Symptoms {
         Symptoms {
-            excess: self.best_merit.excess,
+            error_ratio: self.best_merit.error_ratio,
             near_proof: self.proof.was_refused(),
             near_ray: self.ray.was_refused(),
             running_away: self.running_away,
@@ -373,8 +377,9 @@ impl<'a, 'b> Monitor<'a, 'b> {
     /// The point that came nearest to the stopping rule, or zero if there was none.
     pub fn best_point(&mut self) -> Point {
         self.prepared.restore(&self.best, Answer::Point { tau: self.best_tau }, &mut self.restored);
-        let errors =
-            self.judge.errors_after_rounding(&mut self.restored, Tolerance::of(self.settings));
+        let errors = self
+            .termination
+            .errors_after_rounding(&mut self.restored, Tolerance::of(self.settings));
         self.take_point(&errors)
     }
 

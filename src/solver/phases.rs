@@ -75,11 +75,11 @@ fn run(
             monitor,
             from_cold_too,
         )?;
-        let (tau, excess) = (monitor.recall_best(), monitor.symptoms().excess);
+        let (tau, error_ratio) = (monitor.recall_best(), monitor.symptoms().error_ratio);
         splitting.fit_metric(problem, Some(&monitor.iterate));
         let mut stall = Stall::new(monitor.budget.statistics.iterations, true);
         splitting.run(problem, tau, monitor, |_, errors| stall.is_due(errors))?;
-        if monitor.symptoms().excess >= 0.1 * excess {
+        if monitor.symptoms().error_ratio >= 0.1 * error_ratio {
             return ControlFlow::Break(Ending::Stopped(Reason::Stalled));
         }
         (monitor.tau, from_cold_too) = (monitor.recall_best(), false);

@@ -26,8 +26,8 @@ impl Stall {
     }
 
     pub fn is_due(&mut self, now: &Assessment) -> bool {
-        // Far from a solution the excess stays near 1/eps, and only the residuals show progress.
-        let errors = [now.excess, now.primal.max(now.dual), now.as_proof, now.as_ray];
+        // Far from a solution the error ratio stays near 1/eps, and only the residuals show progress.
+        let errors = [now.error_ratio, now.primal.max(now.dual), now.as_proof, now.as_ray];
         // A false certificate can go on improving below rounding.
         self.least = std::array::from_fn(|i| self.least[i].min(errors[i].max(f64::EPSILON)));
         if now.steps - self.first_step < self.next_review {

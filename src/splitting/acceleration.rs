@@ -10,7 +10,7 @@
 use std::ops::ControlFlow;
 
 use anderson::Step;
-use crew::Crew;
+use pool::Pool;
 
 use super::map::Map;
 use crate::solver::Budget;
@@ -48,7 +48,7 @@ pub(super) struct Acceleration {
 }
 
 impl Acceleration {
-    pub fn new(problem: &Problem, settings: &Settings, inexact: bool, crew: &Crew) -> Self {
+    pub fn new(problem: &Problem, settings: &Settings, inexact: bool, pool: &Pool) -> Self {
         let (n, cones) = (problem.c.len(), &problem.cones);
         let (first, dimension) = (n + cones.zero, n + problem.b.len() + 1);
         let has_matrices = cones.semidefinite.len() + cones.complex_semidefinite.len() > 0;
@@ -65,7 +65,7 @@ impl Acceleration {
             // The map is averaged already.
             inner.averaging = 1.0;
             let accelerator = anderson::Accelerator::new(dimension - first, &inner);
-            accelerator.expect("the memory is validated").crew(crew.clone())
+            accelerator.expect("the memory is validated").pool(pool.clone())
         });
         let start = vec![0.0; if accelerator.is_some() { dimension } else { 0 }];
         Self {
@@ -134,7 +134,7 @@ impl Acceleration {
             let slack = if self.block == 1 { self.early_slack } else { 1.0 };
             let allowed = slack * self.residual.unwrap_or_else(|| map.relative_residual(w));
             free.copy_from_slice(&w[..first]);
-            map.crew.copy(&mut w[first..], point);
+            map.pool.copy(&mut w[first..], point);
             map.step(w, budget)?;
             self.residual = Some(map.relative_residual(w)).filter(|&residual| residual <= allowed);
             if self.residual.is_some() {
@@ -145,7 +145,7 @@ impl Acceleration {
             w[..first].copy_from_slice(free);
         }
         accelerator.veto(point);
-        map.crew.copy(&mut w[first..], point);
+        map.pool.copy(&mut w[first..], point);
         ControlFlow::Continue(false)
     }
 }

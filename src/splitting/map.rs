@@ -12,7 +12,7 @@
 use std::ops::{ControlFlow, Range};
 
 use cones::Projector;
-use crew::{Crew, parts};
+use pool::{Pool, parts};
 
 use crate::kkt::ldl::{Backend, Interrupt};
 use crate::kkt::{Accuracy, Assembly, System};
@@ -26,7 +26,7 @@ const RELAXATION: f64 = 1.5;
 
 pub(super) struct Map {
     pub system: System,
-    pub crew: Crew,
+    pub pool: Pool,
     /// For the nonlinear cones.
     projector: Projector,
     /// The variables; with the equalities; and with the inequalities too.
@@ -53,7 +53,7 @@ impl Map {
         (cones.zero, cones.nonnegative) = (0, 0);
         Ok(Self {
             system: System::new(Assembly::new(problem, None), backend)?,
-            crew: backend.crew.clone(),
+            pool: backend.pool.clone(),
             variables: n,
             free: n + problem.cones.zero,
             linear: n + problem.cones.linear_rows(),
@@ -64,7 +64,7 @@ impl Map {
             resolved: vec![0.0; size + 1],
             reflected: vec![0.0; size + 1],
             projected: vec![0.0; cones.rows()],
-            projector: Projector::new(&cones).crew(backend.crew.clone()),
+            projector: Projector::new(&cones).pool(backend.pool.clone()),
         })
     }
 
@@ -122,7 +122,7 @@ impl Map {
     fn rise_of_tau(&self, w: &[f64]) -> f64 {
         let size = self.slope.len();
         let (resolved, slope, tau, eta) = (&self.resolved, &self.slope, self.anchor_tau, w[size]);
-        let [gw, gp, pp] = self.crew.sum(parts(size, []), |(part, [])| {
+        let [gw, gp, pp] = self.pool.sum(parts(size, []), |(part, [])| {
             let (p, g, w) = (&resolved[part.clone()], &slope[part.clone()], &w[part]);
             vectorised(
                 #[inline(always)]
@@ -145,10 +145,10 @@ impl Map {
             relax(w, positive(reflected), resolved)
         });
         self.reflect(w, rise, linear..size, |w, _, _| w);
-        let Self { resolved, reflected, projected, crew, .. } = self;
-        crew.copy(projected, &reflected[linear..size]);
+        let Self { resolved, reflected, projected, pool, .. } = self;
+        pool.copy(projected, &reflected[linear..size]);
         self.projector.project_dual(projected);
-        crew.for_each(parts(projected.len(), [&mut w[linear..size]]), |(part, [w])| {
+        pool.for_each(parts(projected.len(), [&mut w[linear..size]]), |(part, [w])| {
             let inputs = projected[part.clone()].iter().zip(&resolved[linear..][part]);
             w.iter_mut().zip(inputs).for_each(|(w, (&u, &resolved))| *w = relax(*w, u, resolved));
         });
@@ -168,7 +168,7 @@ impl Map {
     ) {
         let slope = &self.slope[range.clone()];
         let outputs = [w, &mut self.resolved, &mut self.reflected].map(|v| &mut v[range.clone()]);
-        self.crew.for_each(parts(slope.len(), outputs), |(part, [w, resolved, reflected])| {
+        self.pool.for_each(parts(slope.len(), outputs), |(part, [w, resolved, reflected])| {
             let entries = w.iter_mut().zip(&slope[part]).zip(resolved.iter_mut().zip(reflected));
             vectorised(
                 #[inline(always)]
@@ -186,14 +186,14 @@ impl Map {
     /// ‖u − ũ‖ in the last step, over the size of the `w` that it gave, both without the free
     /// unknowns. Zero is a fixed point, so a small residual alone means nothing.
     pub fn relative_residual(&self, w: &[f64]) -> f64 {
-        let Self { resolved, reflected, projected, crew, .. } = self;
+        let Self { resolved, reflected, projected, pool, .. } = self;
         let (free, linear, size) = (self.free, self.linear, self.slope.len());
         let distance = |u: f64, resolved: f64| (u - resolved) * (u - resolved);
         let clipped = |reflected, resolved| distance(positive(reflected), resolved);
-        let squared = shared_sum(crew, &reflected[free..linear], &resolved[free..], clipped)
-            + shared_sum(crew, projected, &resolved[linear..], distance)
+        let squared = shared_sum(pool, &reflected[free..linear], &resolved[free..], clipped)
+            + shared_sum(pool, projected, &resolved[linear..], distance)
             + clipped(reflected[size], resolved[size]);
-        (squared / shared_sum(crew, &w[free..], &w[free..], |a, b| a * b)).sqrt()
+        (squared / shared_sum(pool, &w[free..], &w[free..], |a, b| a * b)).sqrt()
     }
 
     /// Writes the last step's x, y and s, which are complementary, and returns its τ and κ.
@@ -210,18 +210,18 @@ impl Map {
     }
 
     fn read_from(&self, multipliers: &[f64], Vectors { x, y, s }: &mut Vectors) -> f64 {
-        let Self { resolved, reflected, projected, roots, crew, .. } = self;
+        let Self { resolved, reflected, projected, roots, pool, .. } = self;
         let (n, free, linear, size) = (self.variables, self.free, self.linear, self.slope.len());
         let (inequalities, nonlinear) = (free - n..linear - n, linear - n..);
         let unscale = |u: f64, root: f64| u / root;
-        shared_assign(crew, x, resolved, roots, unscale);
-        shared_assign(crew, &mut y[..free - n], &resolved[n..], &roots[n..], unscale);
+        shared_assign(pool, x, resolved, roots, unscale);
+        shared_assign(pool, &mut y[..free - n], &resolved[n..], &roots[n..], unscale);
         let (own_y, own_s) = (&mut y[inequalities.clone()], &mut s[inequalities]);
         let own_roots = &roots[free..];
-        shared_assign(crew, own_y, &multipliers[free..], own_roots, |t, root| positive(t) / root);
-        shared_assign(crew, own_s, &reflected[free..], own_roots, |t, root| positive(-t) * root);
+        shared_assign(pool, own_y, &multipliers[free..], own_roots, |t, root| positive(t) / root);
+        shared_assign(pool, own_s, &reflected[free..], own_roots, |t, root| positive(-t) * root);
         let outputs = [&mut y[nonlinear.clone()], &mut s[nonlinear]];
-        crew.for_each(parts(projected.len(), outputs), |(part, [y, s])| {
+        pool.for_each(parts(projected.len(), outputs), |(part, [y, s])| {
             let (u, roots) = (&projected[part.clone()], &roots[linear..][part.clone()]);
             vectorised(
                 #[inline(always)]

@@ -1,19 +1,19 @@
 //! Accelerated Douglas-Rachford splitting on the homogeneous self-dual embedding.
 
 mod acceleration;
-mod frames;
+mod automorphisms;
 mod map;
 mod metric;
-mod pace;
+mod schedule;
 
 use std::ops::ControlFlow;
 
 use acceleration::Acceleration;
-use crew::Crew;
-use frames::Frames;
+use automorphisms::Automorphisms;
 use map::Map;
 use metric::Metric;
-use pace::Pace;
+use pool::Pool;
+use schedule::Schedule;
 
 use crate::kkt::System;
 use crate::kkt::ldl::{Backend, Work};
@@ -25,10 +25,10 @@ use crate::{Error, Problem, Reason, Settings};
 pub(crate) struct Splitting {
     map: Map,
     metric: Metric,
-    frames: Option<Frames>,
+    automorphisms: Option<Automorphisms>,
     acceleration: Acceleration,
     adaptive: bool,
-    /// Whether the system is factored for the metric and the frames.
+    /// Whether the system is factored for the metric and the automorphisms.
     factored: bool,
     w: Vec<f64>,
 }
@@ -37,14 +37,14 @@ impl Splitting {
     pub fn new(problem: &Problem, settings: &Settings, backend: &Backend) -> Result<Self, Error> {
         let (n, m) = (problem.c.len(), problem.b.len());
         let adaptive = settings.metric == crate::Metric::Adaptive;
-        let frames = if adaptive { Frames::new(problem) } else { None };
-        let map = Map::new(framed(&frames, problem), backend)?;
+        let automorphisms = if adaptive { Automorphisms::new(problem) } else { None };
+        let map = Map::new(transformed(&automorphisms, problem), backend)?;
         let iterative = map.system.direct().is_none();
         Ok(Self {
             metric: Metric::new(problem, iterative),
             map,
-            frames,
-            acceleration: Acceleration::new(problem, settings, iterative, &backend.crew),
+            automorphisms,
+            acceleration: Acceleration::new(problem, settings, iterative, &backend.pool),
             adaptive,
             factored: false,
             w: vec![0.0; n + m + 1],
@@ -65,39 +65,39 @@ impl Splitting {
         let warm = is_polyhedral && monitor.iterate.y.iter().any(|&y| y != 0.0);
         self.restart(problem, &mut monitor.iterate, (tau, 0.0), monitor.budget)
             .map_break(Ending::Stopped)?;
-        let mut pace =
-            Pace::new(self.map.work(), self.map.system.work().factor, monitor.work(), warm);
+        let mut schedule =
+            Schedule::new(self.map.work(), self.map.system.work().factor, monitor.work(), warm);
         loop {
             let steps = self.acceleration.advance(&mut self.map, &mut self.w, monitor.budget);
-            pace.count(steps.map_break(Ending::Stopped)?);
-            let update = self.adaptive && pace.take_update();
-            if !pace.take_check(update) {
+            schedule.count(steps.map_break(Ending::Stopped)?);
+            let update = self.adaptive && schedule.take_update();
+            if !schedule.take_check(update) {
                 continue;
             }
             let tau = self.map.read_best(&mut monitor.iterate);
             self.transform(-1.0, &mut monitor.iterate);
             let errors = monitor.assess(tau)?;
-            if hand_over(pace.work(), &errors) {
+            if hand_over(schedule.work(), &errors) {
                 return ControlFlow::Continue(());
             }
             self.metric.observe(&errors);
             if update
                 && !errors.near_ray
                 && let Some(tau_kappa) =
-                    self.adapt(problem, &mut monitor.iterate, &errors, pace.is_eager())
+                    self.adapt(problem, &mut monitor.iterate, &errors, schedule.is_eager())
             {
                 self.restart(problem, &mut monitor.iterate, tau_kappa, monitor.budget)
                     .map_break(Ending::Stopped)?;
-                pace.count_factorisation();
-            } else if pace.take_anchor() {
+                schedule.count_factorisation();
+            } else if schedule.take_anchor() {
                 let tau = self.map.read_best(&mut monitor.iterate);
-                self.map.anchor(framed(&self.frames, problem), &monitor.iterate, tau);
+                self.map.anchor(transformed(&self.automorphisms, problem), &monitor.iterate, tau);
                 self.acceleration.forget();
             }
         }
     }
 
-    /// Adapts the metric and the frames to the last step. If they have moved enough to restart, it
+    /// Adapts the metric and the automorphisms to the last step. If they have moved enough to restart, it
     /// leaves that step's u and v in `iterate`, and returns their τ and κ.
     fn adapt(
         &mut self,
@@ -107,7 +107,8 @@ impl Splitting {
         eager: bool,
     ) -> Option<(f64, f64)> {
         let tau_kappa = self.map.read(iterate);
-        let turned = self.frames.as_mut().is_some_and(|frames| frames.adapt(iterate));
+        let turned =
+            self.automorphisms.as_mut().is_some_and(|automorphisms| automorphisms.adapt(iterate));
         if !self.metric.adapt(problem, iterate, errors, eager) && !turned {
             return None;
         }
@@ -116,7 +117,7 @@ impl Splitting {
         Some(tau_kappa)
     }
 
-    /// Takes up the data, the metric and the frames, and carries `iterate` over to them.
+    /// Takes up the data, the metric and the automorphisms, and carries `iterate` over to them.
     fn restart(
         &mut self,
         problem: &Problem,
@@ -128,9 +129,9 @@ impl Splitting {
         if !self.factored {
             self.factor(problem, budget)?;
         }
-        self.frames.iter_mut().for_each(|frames| frames.load_vectors(problem));
+        self.automorphisms.iter_mut().for_each(|automorphisms| automorphisms.load_vectors(problem));
         self.transform(1.0, iterate);
-        let problem = framed(&self.frames, problem);
+        let problem = transformed(&self.automorphisms, problem);
         self.map.load(problem, &mut || budget.poll())?;
         self.map.write(iterate, (tau, kappa), &mut self.w);
         // The map is homogeneous, so this changes nothing but keeps the numbers in range.
@@ -145,9 +146,9 @@ impl Splitting {
 
     fn factor(&mut self, problem: &Problem, budget: &mut Budget) -> ControlFlow<Reason> {
         let Map { system, roots, .. } = &mut self.map;
-        if let Some(frames) = &mut self.frames {
-            frames.apply();
-            system.reload(&frames.problem);
+        if let Some(automorphisms) = &mut self.automorphisms {
+            automorphisms.apply();
+            system.reload(&automorphisms.problem);
         }
         self.metric.write_roots(problem, roots);
         system.factor(&problem.p, roots, None, &mut || budget.poll())?;
@@ -157,13 +158,13 @@ impl Splitting {
     }
 
     fn transform(&self, sign: f64, iterate: &mut Vectors) {
-        self.frames.iter().for_each(|frames| frames.transform(sign, iterate));
+        self.automorphisms.iter().for_each(|automorphisms| automorphisms.transform(sign, iterate));
     }
 
     /// Takes new values of P and A, in the old patterns.
     pub fn reload(&mut self, problem: &Problem) {
-        match &mut self.frames {
-            Some(frames) => frames.reload(problem),
+        match &mut self.automorphisms {
+            Some(automorphisms) => automorphisms.reload(problem),
             None => self.map.system.reload(problem),
         }
         self.factored = false;
@@ -175,12 +176,12 @@ impl Splitting {
             return;
         }
         self.metric = Metric::new(problem, self.map.system.direct().is_none());
-        self.frames.iter_mut().for_each(Frames::reset);
+        self.automorphisms.iter_mut().for_each(Automorphisms::reset);
         self.factored = false;
         let Some(mut point) = point.cloned() else { return };
-        if let Some(frames) = &mut self.frames {
-            frames.fit(&point);
-            frames.transform(1.0, &mut point);
+        if let Some(automorphisms) = &mut self.automorphisms {
+            automorphisms.fit(&point);
+            automorphisms.transform(1.0, &mut point);
         }
         self.metric.fit(problem, &point);
     }
@@ -192,8 +193,8 @@ impl Splitting {
         &mut self.map.system
     }
 
-    pub fn crew(&self) -> &Crew {
-        &self.map.crew
+    pub fn pool(&self) -> &Pool {
+        &self.map.pool
     }
 
     /// What the linear system costs, if it is solved by a factorisation.
@@ -209,6 +210,6 @@ impl Splitting {
 }
 
 /// The problem that the map works on.
-fn framed<'a>(frames: &'a Option<Frames>, problem: &'a Problem) -> &'a Problem {
-    frames.as_ref().map_or(problem, |frames| &frames.problem)
+fn transformed<'a>(automorphisms: &'a Option<Automorphisms>, problem: &'a Problem) -> &'a Problem {
+    automorphisms.as_ref().map_or(problem, |automorphisms| &automorphisms.problem)
 }

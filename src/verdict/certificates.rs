@@ -11,7 +11,7 @@
 //! Where terms cancel, no share is small enough, so it is then [refined](crate::refine) until it is
 //! exact to rounding. Only one on linear rows alone, and too large to factor, is excused that.
 
-use super::{Judge, Sums, Vectors, weighted_sum};
+use super::{Sums, Termination, Vectors, weighted_sum};
 use crate::Problem;
 use crate::geometry::{Rotation, Side};
 use crate::refine::{self, Refined};
@@ -57,7 +57,7 @@ impl Allowance {
     }
 }
 
-impl Judge<'_> {
+impl Termination<'_> {
     /// Cleans y ∈ K*, scales it to bᵀy = −1, and returns ‖Aᵀy‖∞ if it then proves infeasibility.
     pub fn infeasibility(&mut self, y: &mut [f64], eps: f64) -> Option<f64> {
         let (problem, rotation) = (self.problem, Rotation::find(self.problem));
@@ -91,8 +91,7 @@ impl Judge<'_> {
         let rotated = rotation.rotated(problem);
         rotation.rotate(Side::Primal, s);
         self.clean_ray(&rotated, &rotation, x, s)?;
-        let residual =
-            |judge: &Self| largest(&judge.rows.values).max(largest(&judge.columns.values));
+        let residual = |sums: &Self| largest(&sums.rows.values).max(largest(&sums.columns.values));
         match refine::ray(&rotated, &rotation, x, s, eps) {
             Refined::Exact => {}
             Refined::Excused if residual(self) <= eps => return Some(residual(self)),

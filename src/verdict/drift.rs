@@ -31,7 +31,7 @@ impl Drift {
 
     /// Takes the max-norms of an iterate's primal residual and of its nonlinear cones' slacks.
     /// Returns a number that is above 1 if the iterate may be running away.
-    pub fn excess(&mut self, residual: f64, size: f64) -> f64 {
+    pub fn error_ratio(&mut self, residual: f64, size: f64) -> f64 {
         // Rounding alone can hide this much.
         let residual = residual.max(f64::EPSILON * size);
         let now = Mark { share: residual / size.max(1.0), size };

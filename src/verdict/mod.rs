@@ -7,7 +7,7 @@ mod tangents;
 
 pub(crate) use certificates::is_fragile;
 pub(crate) use drift::Drift;
-pub(crate) use optimality::{Errors, Merit, Tolerance, excess_over_data, rounding_of_gap};
+pub(crate) use optimality::{Errors, Merit, Tolerance, error_ratio_over_data, rounding_of_gap};
 
 use tangents::TangentRule;
 
@@ -40,12 +40,12 @@ impl Vectors {
 }
 
 /// Judges answers to one problem. It keeps nothing from one call to the next but work space.
-pub(crate) struct Judge<'a> {
+pub(crate) struct Termination<'a> {
     problem: &'a Problem,
     /// A residual for each row and column, and the largest term that went into it.
     rows: Sums,
     columns: Sums,
-    /// Room for a vector of either length.
+    /// Scratch for a vector of either length.
     by_row: Vec<f64>,
     by_column: Vec<f64>,
     /// Set up when a point first needs it.
@@ -94,7 +94,7 @@ impl Sums {
     }
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Termination<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let (n, m) = (problem.c.len(), problem.b.len());
         let (by_row, by_column) = (vec![0.0; m], vec![0.0; n]);

@@ -5,7 +5,8 @@ use std::ops::Range;
 use cones::Cone;
 
 use super::{
-    Judge, ROUNDING, Sums, TangentRule, Vectors, share_within_cones, unit_beside, weighted_sum,
+    ROUNDING, Sums, TangentRule, Termination, Vectors, share_within_cones, unit_beside,
+    weighted_sum,
 };
 use crate::geometry::is_curved;
 use crate::vectors::{dot, larger, largest, largest_of, update};
@@ -23,7 +24,7 @@ impl Tolerance {
     }
 
     /// `error` as a multiple of what is allowed against `size`. Infinite if either is not finite.
-    pub fn excess(&self, error: f64, size: f64) -> f64 {
+    pub fn error_ratio(&self, error: f64, size: f64) -> f64 {
         let allowed = (self.absolute + self.relative * size).max(f64::MIN_POSITIVE);
         if (error + size).is_finite() { error.abs() / allowed } else { f64::INFINITY }
     }
@@ -47,15 +48,15 @@ impl Errors {
     }
 
     /// The worst residual, as a multiple of what is allowed. The rule holds if it is at most 1.
-    pub fn excess(&self, tolerance: Tolerance) -> f64 {
+    pub fn error_ratio(&self, tolerance: Tolerance) -> f64 {
         let Self { residuals, sizes, .. } = self;
-        let primal = tolerance.excess(residuals.primal, sizes.primal);
-        let dual = tolerance.excess(residuals.dual, sizes.dual);
-        primal.max(dual).max(tolerance.excess(residuals.gap, sizes.gap))
+        let primal = tolerance.error_ratio(residuals.primal, sizes.primal);
+        let dual = tolerance.error_ratio(residuals.dual, sizes.dual);
+        primal.max(dual).max(tolerance.error_ratio(residuals.gap, sizes.gap))
     }
 }
 
-impl Judge<'_> {
+impl Termination<'_> {
     /// Forms both residuals.
     pub fn errors(&mut self, Vectors { x, y, s }: &Vectors) -> Errors {
         let Self { problem, rows, columns, by_column: px, .. } = self;
@@ -119,10 +120,10 @@ impl Judge<'_> {
         errors
     }
 
-    /// Like [`Errors::excess`], for the tests that the strict rule adds. It follows
-    /// [`Judge::errors`] of the same point, and takes its result. The tangents are dear, and
+    /// Like [`Errors::error_ratio`], for the tests that the strict rule adds. It follows
+    /// [`Termination::errors`] of the same point, and takes its result. The tangents are dear, and
     /// are tried only if the other tests are `within` that much.
-    pub fn strict_excess(
+    pub fn strict_error_ratio(
         &mut self,
         point: &Vectors,
         errors: &Errors,
@@ -140,7 +141,7 @@ impl Judge<'_> {
         let objective = larger(largest(&problem.c), largest(&problem.p.values));
         let unit = if is_curved(&problem.cones) { unit_beside(objective) } else { 1.0 };
         let of_gap = Tolerance { absolute: unit * tolerance.absolute, ..tolerance };
-        let mut excess = of_gap.excess(beyond_rounding, errors.sizes.gap);
+        let mut error_ratio = of_gap.error_ratio(beyond_rounding, errors.sizes.gap);
         if !problem.cones.second_order.is_empty() {
             merge_terms_of_heads(problem, point, by_row, columns);
         }
@@ -169,14 +170,14 @@ impl Judge<'_> {
                 let share = if coefficient > 0.0 { coefficient.min(1.0) } else { 1.0 };
                 (share * tolerance.absolute + tolerance.relative * term).max(f64::MIN_POSITIVE)
             });
-            excess =
-                excess.max(largest_of(&sums.values, allowed, |error, allowed| error / allowed));
+            error_ratio = error_ratio
+                .max(largest_of(&sums.values, allowed, |error, allowed| error / allowed));
         }
-        if excess <= within && problem.cones.nonlinear().next().is_some() {
+        if error_ratio <= within && problem.cones.nonlinear().next().is_some() {
             let rule = tangents.get_or_insert_with(|| TangentRule::new(problem));
-            excess = excess.max(rule.excess(problem, &point.x, tolerance));
+            error_ratio = error_ratio.max(rule.error_ratio(problem, &point.x, tolerance));
         }
-        excess
+        error_ratio
     }
 }
 
@@ -223,24 +224,27 @@ fn norm_or_nan(v: &[f64]) -> f64 {
 /// How near a point is to passing the stopping rule, for the choice of the best one.
 #[derive(Clone, Copy)]
 pub(crate) struct Merit {
-    pub excess: f64,
+    pub error_ratio: f64,
     pub residuals: Residuals,
 }
 
 impl Merit {
     pub const WORST: Self = Self {
-        excess: f64::INFINITY,
+        error_ratio: f64::INFINITY,
         residuals: Residuals { primal: f64::INFINITY, dual: f64::INFINITY, gap: f64::INFINITY },
     };
 
-    /// Far from a solution an error is as large as its own terms, and the excess stays near 1/eps
-    /// while the point improves. So between like excesses, three smaller residuals decide.
+    /// Far from a solution an error is as large as its own terms, and the error ratio stays near 1/eps
+    /// while the point improves. So between like error ratios, three smaller residuals decide.
     pub fn beats(&self, other: &Self) -> bool {
-        let dominates = |Self { excess, residuals: r }: &Self, other: &Self| {
+        let dominates = |Self { error_ratio, residuals: r }: &Self, other: &Self| {
             let Residuals { primal, dual, gap } = other.residuals;
-            *excess < 2.0 * other.excess && r.primal <= primal && r.dual <= dual && r.gap < gap
+            *error_ratio < 2.0 * other.error_ratio
+                && r.primal <= primal
+                && r.dual <= dual
+                && r.gap < gap
         };
-        dominates(self, other) || self.excess < other.excess && !dominates(other, self)
+        dominates(self, other) || self.error_ratio < other.error_ratio && !dominates(other, self)
     }
 }
 
@@ -248,7 +252,12 @@ impl Merit {
 ///
 /// Whether a problem is infeasible or unbounded turns on those vectors. A residual of their size
 /// decides nothing, however large the other terms are. Data that is lost in rounding is excused.
-pub(crate) fn excess_over_data(residual: f64, terms: f64, data: f64, tolerance: Tolerance) -> f64 {
+pub(crate) fn error_ratio_over_data(
+    residual: f64,
+    terms: f64,
+    data: f64,
+    tolerance: Tolerance,
+) -> f64 {
     const SHARE_OF_DATA: f64 = 1e-2;
     const ROUNDING: f64 = 1e-13;
     let allowed = SHARE_OF_DATA.max(tolerance.absolute + tolerance.relative) * data;
@@ -260,9 +269,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn smaller_residuals_decide_only_between_like_excesses() {
-        let merit = |excess, size| Merit {
-            excess,
+    fn smaller_residuals_decide_only_between_like_error_ratios() {
+        let merit = |error_ratio, size| Merit {
+            error_ratio,
             residuals: Residuals { primal: size, dual: size, gap: size },
         };
         let (early, later) = (merit(9.8e5, 9.0), merit(9.9e5, 1.0));

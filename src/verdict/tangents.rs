@@ -62,7 +62,7 @@ impl TangentRule {
     }
 
     /// The worst violation, as a multiple of what is allowed.
-    pub fn excess(&mut self, problem: &Problem, x: &[f64], tolerance: Tolerance) -> f64 {
+    pub fn error_ratio(&mut self, problem: &Problem, x: &[f64], tolerance: Tolerance) -> f64 {
         let Self { rotation, rows, tangents, units, combined } = self;
         let Tolerance { absolute, relative } = tolerance;
         assign(&mut rows.moves, x, units, |x, unit| relative * x.abs() + absolute * unit);
@@ -71,7 +71,7 @@ impl TangentRule {
             rows.evaluate(cone.clone(), x);
             if !shape.is_plainly_inside(&rows.values[cone.clone()]) {
                 tangents.near(shape, &rows.values[cone.clone()], |w| {
-                    worst = rows.excess(cone.start, w, relative, combined).max(worst);
+                    worst = rows.error_ratio(cone.start, w, relative, combined).max(worst);
                 });
             }
         }
@@ -88,7 +88,7 @@ impl Rows {
         }
     }
 
-    fn excess(&self, first: usize, w: &Tangent, relative: f64, combined: &mut [f64]) -> f64 {
+    fn error_ratio(&self, first: usize, w: &Tangent, relative: f64, combined: &mut [f64]) -> f64 {
         let w = || w.iter().map(|&(place, weight)| (first + place, weight));
         let lack = |(row, weight): (usize, f64)| {
             -weight * self.values[row] - ROUNDING * weight.abs() * self.magnitudes[row]

@@ -106,7 +106,7 @@ impl Proof {
         let Some(share) = self.share else { return findings };
         for (finding, (cone, rows, place)) in findings.iter_mut().zip(each_cone(problem)) {
             let own = Finding::new(place, share_outside(cone, side, &v[rows]), 2.0 * share);
-            if own.excess() > finding.excess() {
+            if own.error_ratio() > finding.error_ratio() {
                 *finding = own;
             }
         }

@@ -33,7 +33,7 @@ pub struct Check {
     pub test: Test,
     /// The number of places that fail.
     pub failures: usize,
-    /// Up to five places with the largest [`Finding::excess`] above zero, worst first.
+    /// Up to five places with the largest [`Finding::error_ratio`] above zero, worst first.
     pub worst: Vec<Finding>,
 }
 
@@ -45,9 +45,9 @@ impl Check {
 
     pub(super) fn of(test: Test, findings: impl IntoIterator<Item = Finding>) -> Self {
         let (mut failures, mut worst) = (0, Vec::<Finding>::new());
-        for finding in findings.into_iter().filter(|finding| finding.excess() > 0.0) {
-            failures += usize::from(finding.excess() > 1.0);
-            let rank = worst.partition_point(|kept| kept.excess() >= finding.excess());
+        for finding in findings.into_iter().filter(|finding| finding.error_ratio() > 0.0) {
+            failures += usize::from(finding.error_ratio() > 1.0);
+            let rank = worst.partition_point(|kept| kept.error_ratio() >= finding.error_ratio());
             worst.insert(rank, finding);
             worst.truncate(KEPT);
         }
@@ -109,11 +109,16 @@ impl Finding {
     }
 
     /// The error as a multiple of what is allowed. Infinite if either is not finite.
-    pub fn excess(&self) -> f64 {
+    pub fn error_ratio(&self) -> f64 {
         match (self.error + self.allowed).is_finite() {
             true => self.error / self.allowed.max(f64::MIN_POSITIVE),
             false => f64::INFINITY,
         }
+    }
+
+    /// The same as [`error_ratio`](Self::error_ratio).
+    pub fn excess(&self) -> f64 {
+        self.error_ratio()
     }
 }
 

@@ -95,7 +95,7 @@ pub(super) fn of_x(problem: &Problem, x: &[f64], settings: &Settings) -> Vec<Fin
                 (row.magnitude(x), row.a.iter().map(|&(j, a)| a.abs() / norms[j]).sum());
             Some(as_shares(Place::Cone(range.clone()), violation, [terms, units], settings))
         });
-        each.max_by(|a, b| a.excess().total_cmp(&b.excess()))
+        each.max_by(|a, b| a.error_ratio().total_cmp(&b.error_ratio()))
     });
     worst.flatten().collect()
 }
@@ -135,7 +135,7 @@ pub(super) fn of_y(
             ];
             as_shares(Place::Cone(range.clone()), violation, scales, settings)
         });
-        each.max_by(|a, b| a.excess().total_cmp(&b.excess()))
+        each.max_by(|a, b| a.error_ratio().total_cmp(&b.error_ratio()))
     });
     worst.flatten().collect()
 }

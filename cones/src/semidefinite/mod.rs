@@ -47,7 +47,7 @@ pub fn packed_index(order: usize, row: usize, column: usize) -> usize {
     column * (2 * order - column - 1) / 2 + row
 }
 
-/// Room to project matrices up to some order.
+/// Scratch to project matrices up to some order.
 #[derive(Debug)]
 pub(crate) struct Workspace {
     arch: Arch,

@@ -150,13 +150,13 @@ class _Limits:
         self._start = time.perf_counter()
 
     def ending(
-        self, rounds: int, objective: float, residuals: Residuals, excess: float
+        self, rounds: int, objective: float, residuals: Residuals, error: float
     ) -> Status | None:
         seconds = time.perf_counter() - self._start
         if self._printer:
             self._printer.line(seconds, f"round {rounds:<6} {describe(objective, residuals)}")
         stop = self._watch and self._watch(Progress(rounds, seconds, objective, residuals))
-        if excess <= self._eps:
+        if error <= self._eps:
             return "solved"
         if stop:
             return "interrupted"
@@ -176,9 +176,9 @@ def _iterate(shards: _Shards, splitting: Splitting, limits: _Limits) -> Consensu
         x = np.concatenate([reply.shared for reply in replies])
         minimised = float(sum(reply.objective for reply in replies))
         now, objective = splitting.assess(x, minimised), shards.reported(minimised)
-        if rounds == 1 or now.excess < least:
-            least, best = now.excess, (request, now, objective)
-        if status := limits.ending(rounds, objective, now.residuals, now.excess):
+        if rounds == 1 or now.error < least:
+            least, best = now.error, (request, now, objective)
+        if status := limits.ending(rounds, objective, now.residuals, now.error):
             break
         splitting.advance(x)
     request, now, objective = best

@@ -37,7 +37,7 @@ _MEMORY = 10
 class Assessment:
     z: Vector
     residuals: Residuals
-    excess: float
+    error: float
     """The worst error as a multiple of its own scale, to be compared with the tolerance."""
 
 
@@ -63,12 +63,12 @@ class Splitting:
         disagreement = x - z[self._positions]
         # Two terms, so that errors cannot cancel.
         gap = float(abs(g @ disagreement) + abs(pull @ z))
-        excess = max(
+        error = max(
             _largest(disagreement / (1 + np.abs(x))),
             _largest(pull / (1 + self._sum(np.abs(g)))),
             gap / (1 + abs(objective)),
         )
-        return Assessment(z, Residuals(_largest(disagreement), _largest(pull), gap), excess)
+        return Assessment(z, Residuals(_largest(disagreement), _largest(pull), gap), error)
 
     def advance(self, x: Vector) -> None:
         step = x - self._project(self._v)

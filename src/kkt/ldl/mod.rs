@@ -36,7 +36,7 @@ const THIN: usize = 2;
 #[derive(Clone)]
 pub(crate) struct Backend {
     pub solver: LinearSolver,
-    pub crew: crew::Crew,
+    pub pool: pool::Pool,
 }
 
 /// Estimates in one unit, about the time of one entry of a sparse product.
@@ -88,7 +88,7 @@ pub(crate) struct Ldl {
     simplicial: Option<simplicial::Simplicial>,
     supernodal: Supernodal,
     sweeps: [Sweep; 2],
-    room: Vec<f64>,
+    scratch: Vec<f64>,
     pub entries: usize,
     pub work: Work,
 }
@@ -129,8 +129,8 @@ impl Ldl {
             pivots: Pivots { values: zeros(), reciprocals: zeros(), bounds: zeros(), repairs: 0 },
             #[cfg(feature = "sprs-ldl")]
             simplicial,
-            supernodal: Supernodal::new(&layout, backend.crew.clone()),
-            room: vec![0.0; tallest],
+            supernodal: Supernodal::new(&layout, backend.pool.clone()),
+            scratch: vec![0.0; tallest],
             entries,
             work: estimate_work(&layout, &sweeps, entries),
             slots,
@@ -200,7 +200,7 @@ impl Ldl {
     fn sweep(&mut self, which: usize, x: &mut [f64]) {
         vectorised(
             #[inline(always)]
-            || self.sweeps[which].run(&self.layout, &self.factor, x, &mut self.room),
+            || self.sweeps[which].run(&self.layout, &self.factor, x, &mut self.scratch),
         );
     }
 }

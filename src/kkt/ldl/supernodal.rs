@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use crew::Crew;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
+use pool::Pool;
 
 use super::dense::subtract_combination;
 use super::layout::{Layout, MAX_WIDTH, Panel};
@@ -38,7 +38,7 @@ pub(super) struct Supernodal {
     product: Vec<f64>,
     /// D·Lᵀ for the rows of an update.
     weights: Vec<f64>,
-    crew: Crew,
+    pool: Pool,
 }
 
 /// Consecutive columns of a panel, from one row down.
@@ -51,7 +51,7 @@ struct Block<'a> {
 }
 
 impl Supernodal {
-    pub fn new(layout: &Layout, crew: Crew) -> Self {
+    pub fn new(layout: &Layout, pool: Pool) -> Self {
         let owner = |row: &u32| layout.owners[*row as usize];
         let mut updates = Vec::new();
         for (source, panel) in layout.panels.iter().enumerate() {
@@ -70,7 +70,7 @@ impl Supernodal {
             places: vec![0; layout.owners.len()],
             product: vec![0.0; largest],
             weights: vec![0.0; widest * widest.min(MAX_WIDTH)],
-            crew,
+            pool,
         }
     }
 
@@ -143,12 +143,12 @@ impl Supernodal {
             if top + rows.len() == height {
                 // No row of the target is skipped, so there is nothing to scatter.
                 let out = &mut target[top * height + top..];
-                block.subtract_from(out, height, count, &mut self.weights, &self.crew);
+                block.subtract_from(out, height, count, &mut self.weights, &self.pool);
                 continue;
             }
             let product = &mut self.product[..rows.len() * count];
             product.fill(0.0);
-            block.subtract_from(product, rows.len(), count, &mut self.weights, &self.crew);
+            block.subtract_from(product, rows.len(), count, &mut self.weights, &self.pool);
             for (k, product) in product.chunks_exact(rows.len()).enumerate() {
                 let column = &mut target[column_of(k)..][..height];
                 for (&row, product) in rows[k..].iter().zip(&product[k..]) {
@@ -174,7 +174,7 @@ impl Supernodal {
                 let values = &left[from * stride + column..];
                 let block = Block { values, stride, height: stride - column, diagonal };
                 let out = &mut right[column..];
-                block.subtract_from(out, stride, count, &mut self.weights, &self.crew);
+                block.subtract_from(out, stride, count, &mut self.weights, &self.pool);
             }
             let reciprocal = pivots.accept(first + column, right[column]);
             scale(&mut right[column + 1..stride], reciprocal);
@@ -191,7 +191,7 @@ impl Block<'_> {
         out_stride: usize,
         count: usize,
         weights: &mut [f64],
-        crew: &Crew,
+        pool: &Pool,
     ) {
         let Self { values, stride, height, diagonal } = *self;
         let width = diagonal.len();
@@ -213,8 +213,8 @@ impl Block<'_> {
             MatMut::from_column_major_slice_with_stride_mut(out, height, count, out_stride),
             MatRef::from_column_major_slice_with_stride(values, height, width, stride),
             MatRef::from_column_major_slice(weights, width, count),
-            (size / LEAST_SHARE).clamp(1, crew.threads().min(MOST_SHARES)),
-            crew,
+            (size / LEAST_SHARE).clamp(1, pool.threads().min(MOST_SHARES)),
+            pool,
         );
     }
 }
@@ -225,7 +225,7 @@ fn subtract_product(
     left: MatRef<f64>,
     right: MatRef<f64>,
     shares: usize,
-    crew: &Crew,
+    pool: &Pool,
 ) {
     let subtract = |(out, left)| matmul(out, Accum::Add, left, right, -1.0, Par::Seq);
     if shares == 1 {
@@ -239,5 +239,5 @@ fn subtract_product(
             (rest.0.split_at_row_mut(rows), rest.1.split_at_row(rows));
         (*band, rest) = (Some((out, left)), (out_below, left_below));
     }
-    crew.for_each(bands[..shares].iter_mut(), |band| band.take().into_iter().for_each(subtract));
+    pool.for_each(bands[..shares].iter_mut(), |band| band.take().into_iter().for_each(subtract));
 }

@@ -61,16 +61,16 @@ pub(super) struct Sweep {
 
 impl Sweep {
     pub fn new(direction: Direction, unknowns: usize, entries: usize) -> Self {
-        let room = entries + entries / 8;
+        let scratch = entries + entries / 8;
         Self {
             direction,
             spare: unknowns as u32,
             runs: Vec::new(),
             targets: Vec::with_capacity(unknowns),
-            indices: Vec::with_capacity(room),
+            indices: Vec::with_capacity(scratch),
             lengths: Vec::new(),
             values: Vec::new(),
-            sources: Vec::with_capacity(room),
+            sources: Vec::with_capacity(scratch),
         }
     }
 
@@ -150,7 +150,7 @@ impl Sweep {
     }
 
     #[inline(always)]
-    pub fn run(&self, layout: &Layout, factor: &[f64], x: &mut [f64], room: &mut [f64]) {
+    pub fn run(&self, layout: &Layout, factor: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         assert!(x.len() > self.spare as usize);
         macro_rules! x_at {
             ($index:expr) => {
@@ -204,7 +204,7 @@ impl Sweep {
                 }
                 Run::Panel { index } => {
                     let panel = &layout.panels[index as usize];
-                    self.run_panel(panel, layout.rows(panel), &factor[panel.values()], x, room);
+                    self.run_panel(panel, layout.rows(panel), &factor[panel.values()], x, scratch);
                 }
             }
         }
@@ -217,25 +217,25 @@ impl Sweep {
         rows: &[u32],
         values: &[f64],
         x: &mut [f64],
-        room: &mut [f64],
+        scratch: &mut [f64],
     ) {
         let (height, width) = panel.shape();
-        let room = &mut room[..height];
-        for (room, &row) in room.iter_mut().zip(rows) {
-            *room = x[row as usize];
+        let scratch = &mut scratch[..height];
+        for (scratch, &row) in scratch.iter_mut().zip(rows) {
+            *scratch = x[row as usize];
         }
         let changed = match self.direction {
             Direction::Forward => {
-                dense::forward(values, width, room);
+                dense::forward(values, width, scratch);
                 height
             }
             Direction::Backward => {
-                dense::backward(values, width, room);
+                dense::backward(values, width, scratch);
                 width
             }
         };
-        for (room, &row) in room[..changed].iter().zip(rows) {
-            x[row as usize] = *room;
+        for (scratch, &row) in scratch[..changed].iter().zip(rows) {
+            x[row as usize] = *scratch;
         }
     }
 }

@@ -14,7 +14,7 @@ pub(super) struct SecondOrder {
     etas: Vec<f64>,
     w: Vec<f64>,
     lambda: Vec<f64>,
-    room: Vec<f64>,
+    scratch: Vec<f64>,
 }
 
 impl SecondOrder {
@@ -23,12 +23,12 @@ impl SecondOrder {
             all.nonlinear().filter(|(cone, rows)| *cone == Cone::SecondOrder && !rows.is_empty());
         let cones: Vec<_> = own.map(|(_, rows)| rows).collect();
         let end = cones.last().map_or(0, |rows| rows.end);
-        let room = vec![0.0; 2 * cones.iter().map(Range::len).max().unwrap_or(0)];
+        let scratch = vec![0.0; 2 * cones.iter().map(Range::len).max().unwrap_or(0)];
         Self {
             etas: vec![1.0; cones.len()],
             w: vec![0.0; end],
             lambda: vec![0.0; end],
-            room,
+            scratch,
             cones,
         }
     }
@@ -112,7 +112,7 @@ impl Family for SecondOrder {
     fn target(&mut self, point: Pair, predicted: Pair, mu: f64, out: &mut [f64]) {
         for (rows, &eta) in self.cones.iter().zip(&self.etas) {
             let (w, lambda) = (&self.w[rows.clone()], &self.lambda[rows.clone()]);
-            let (out, other) = (&mut out[rows.clone()], &mut self.room[..rows.len()]);
+            let (out, other) = (&mut out[rows.clone()], &mut self.scratch[..rows.len()]);
             out.copy_from_slice(&predicted.y[rows.clone()]);
             other.copy_from_slice(&predicted.s[rows.clone()]);
             boost(w, eta, 1.0, out);
@@ -126,8 +126,8 @@ impl Family for SecondOrder {
     }
 
     fn recentre(&mut self, _: Pair, step: Pair, length: f64, mu: f64, target: &mut [f64]) {
-        let half = self.room.len() / 2;
-        let (first, second) = self.room.split_at_mut(half);
+        let half = self.scratch.len() / 2;
+        let (first, second) = self.scratch.split_at_mut(half);
         for (rows, &eta) in self.cones.iter().zip(&self.etas) {
             let (w, lambda) = (&self.w[rows.clone()], &self.lambda[rows.clone()]);
             let (product, other) = (&mut first[..rows.len()], &mut second[..rows.len()]);

@@ -17,7 +17,7 @@ const MAX_SWEEPS: usize = 10_000;
 
 pub(super) struct Semidefinite {
     blocks: Vec<Block>,
-    room: [Square; 3],
+    scratch: [Square; 3],
 }
 
 struct Block {
@@ -47,7 +47,7 @@ impl Semidefinite {
             _ => None,
         });
         let largest = cones.semidefinite.iter().copied().max().unwrap_or(0);
-        Self { blocks: blocks.collect(), room: [largest; 3].map(Square::zeros) }
+        Self { blocks: blocks.collect(), scratch: [largest; 3].map(Square::zeros) }
     }
 }
 
@@ -67,10 +67,10 @@ impl Block {
     }
 
     /// Writes RᵀYR and R⁻¹SR⁻ᵀ into the first two matrices.
-    fn scaled(&self, pair: Pair, [y, s, room]: &mut [Square; 3]) {
+    fn scaled(&self, pair: Pair, [y, s, scratch]: &mut [Square; 3]) {
         for (out, v, factor) in [(y, pair.y, &self.r), (s, pair.s, &self.r_dual)] {
             out.fill(self.order, self.entries(v));
-            out.transform(factor.view().transpose(), room);
+            out.transform(factor.view().transpose(), scratch);
         }
     }
 
@@ -114,7 +114,7 @@ impl Family for Semidefinite {
 
     fn scale(&mut self, point: Pair, diagonal: &mut [f64], coupling: &mut Coupling) {
         for block in &mut self.blocks {
-            if block.find_scaling(point, &mut self.room).is_none() {
+            if block.find_scaling(point, &mut self.scratch).is_none() {
                 block.w.fill(block.order, |_, _| f64::NAN);
             }
             let Block { rows, places, w, .. } = &*block;
@@ -129,27 +129,27 @@ impl Family for Semidefinite {
     }
 
     fn multiply(&mut self, v: &[f64], out: &mut [f64]) {
-        let [matrix, room, _] = &mut self.room;
+        let [matrix, scratch, _] = &mut self.scratch;
         for block in &self.blocks {
             matrix.fill(block.order, block.entries(v));
             // W itself has lost the digits of its small eigenvalues.
-            matrix.transform(block.r.view().transpose(), room);
-            matrix.transform(block.r.view(), room);
+            matrix.transform(block.r.view().transpose(), scratch);
+            matrix.transform(block.r.view(), scratch);
             block.pack(|i, j| matrix.at(i, j), out);
         }
     }
 
     fn target(&mut self, point: Pair, predicted: Pair, mu: f64, out: &mut [f64]) {
         for block @ Block { rows, lambda, .. } in &self.blocks {
-            block.scaled(predicted, &mut self.room);
-            let [y, s, product] = &mut self.room;
+            block.scaled(predicted, &mut self.scratch);
+            let [y, s, product] = &mut self.scratch;
             product.set_product(y.view(), s.view());
-            let (quotient, room) = (y, s);
+            let (quotient, scratch) = (y, s);
             quotient.fill(block.order, |i, j| {
                 let aim = if i == j { 2.0 * mu } else { 0.0 };
                 (product.at(i, j) + product.at(j, i) - aim) / (lambda[i] + lambda[j])
             });
-            quotient.transform(block.r.view(), room);
+            quotient.transform(block.r.view(), scratch);
             block.pack(|i, j| quotient.at(i, j), out);
             add_multiple(&mut out[rows.clone()], 1.0, &point.s[rows.clone()]);
         }
@@ -157,8 +157,8 @@ impl Family for Semidefinite {
 
     fn recentre(&mut self, _: Pair, step: Pair, length: f64, mu: f64, target: &mut [f64]) {
         for block @ Block { order, rows, lambda, .. } in &self.blocks {
-            block.scaled(step, &mut self.room);
-            let [y, s, product] = &mut self.room;
+            block.scaled(step, &mut self.scratch);
+            let [y, s, product] = &mut self.scratch;
             for v in [&mut *y, &mut *s] {
                 for (j, lambda) in lambda.iter().enumerate() {
                     scale(v.column(j), length);
@@ -178,9 +178,9 @@ impl Family for Semidefinite {
                 assign(shifted.column(j), vectors.column(j), lambda, |v, _| v * outside);
             }
             product.set_product(shifted.view(), vectors.view().transpose());
-            let (quotient, room) = (shifted, vectors);
+            let (quotient, scratch) = (shifted, vectors);
             quotient.fill(*order, |i, j| 2.0 * product.at(i, j) / (lambda[i] + lambda[j]));
-            quotient.transform(block.r.view(), room);
+            quotient.transform(block.r.view(), scratch);
             for (out, &(i, j)) in target[rows.clone()].iter_mut().zip(&block.places) {
                 *out += quotient.at(i, j) * if i == j { 1.0 } else { SQRT_2 };
             }
@@ -188,7 +188,7 @@ impl Family for Semidefinite {
     }
 
     fn keep_inside(&mut self, y: &mut [f64], s: &mut [f64]) {
-        let [root, ..] = &mut self.room;
+        let [root, ..] = &mut self.scratch;
         for block @ Block { order, rows, .. } in &self.blocks {
             for v in [&mut *y, &mut *s] {
                 for growth in [1.0, 4.0, 16.0, 64.0].map(|times| 1.0 + times * MARGIN) {
@@ -205,8 +205,8 @@ impl Family for Semidefinite {
     fn longest_step(&mut self, _: Pair, step: Pair, limit: f64) -> f64 {
         let mut fastest_fall = 1.0 / limit;
         for block @ Block { lambda, .. } in &self.blocks {
-            block.scaled(step, &mut self.room);
-            let [y, s, relative] = &mut self.room;
+            block.scaled(step, &mut self.scratch);
+            let [y, s, relative] = &mut self.scratch;
             for change in [y, s] {
                 relative.fill(block.order, |i, j| change.at(i, j) / (lambda[i] * lambda[j]).sqrt());
                 fastest_fall = relative.shift_to_definite(fastest_fall, change);

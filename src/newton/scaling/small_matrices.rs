@@ -54,9 +54,9 @@ impl Square {
     }
 
     /// self ← F·self·Fᵀ
-    pub fn transform(&mut self, f: MatRef<f64>, room: &mut Self) {
-        room.set_product(f, self.view());
-        self.set_product(room.view(), f.transpose());
+    pub fn transform(&mut self, f: MatRef<f64>, scratch: &mut Self) {
+        scratch.set_product(f, self.view());
+        self.set_product(scratch.view(), f.transpose());
     }
 
     /// Becomes its lower Cholesky factor, if it is positive definite.
@@ -100,10 +100,10 @@ impl Square {
 
     /// The least shift of the diagonal, from `least` up, that makes it positive definite, or a
     /// little more. Infinite if an entry is not finite.
-    pub fn shift_to_definite(&self, least: f64, room: &mut Self) -> f64 {
+    pub fn shift_to_definite(&self, least: f64, scratch: &mut Self) -> f64 {
         let mut is_enough = |shift: f64| {
-            room.fill(self.order, |i, j| self.at(i, j) + if i == j { shift } else { 0.0 });
-            room.cholesky().is_some()
+            scratch.fill(self.order, |i, j| self.at(i, j) + if i == j { shift } else { 0.0 });
+            scratch.cholesky().is_some()
         };
         if is_enough(least) {
             return least;

@@ -61,8 +61,9 @@ fn minimum_degree(edges: &Matrix) -> Option<(Vec<u32>, Vec<u32>)> {
     let mut steps = vertices.clone();
     if !indices.is_empty() {
         let pattern = SymbolicSparseColMatRef::new_checked(*order, *order, starts, None, indices);
-        let mut room = MemBuffer::try_new(amd::order_scratch::<u32>(*order, indices.len())).ok()?;
-        let stack = MemStack::new(&mut room);
+        let mut scratch =
+            MemBuffer::try_new(amd::order_scratch::<u32>(*order, indices.len())).ok()?;
+        let stack = MemStack::new(&mut scratch);
         amd::order(&mut vertices, &mut steps, pattern, amd::Control::default(), stack).ok()?;
     }
     Some((vertices, steps))

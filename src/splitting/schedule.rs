@@ -13,7 +13,7 @@ const EAGER_SPACING: f64 = 0.3;
 /// The least steps between two anchors.
 const ANCHOR_SPACING: f64 = 100.0;
 
-pub(super) struct Pace {
+pub(super) struct Schedule {
     step_work: f64,
     /// What a factorisation and a check cost, in steps.
     factor_cost: f64,
@@ -29,7 +29,7 @@ pub(super) struct Pace {
     next_anchor: f64,
 }
 
-impl Pace {
+impl Schedule {
     pub fn new(step_work: f64, factor_work: f64, check_work: f64, warm: bool) -> Self {
         Self {
             step_work,

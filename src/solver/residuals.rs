@@ -1,6 +1,6 @@
 //! The residuals of an iterate on the scaled problem, in its units and in the user's.
 
-use crew::{Crew, parts};
+use pool::{Pool, parts};
 
 use crate::Problem;
 use crate::prepare::Prepared;
@@ -21,7 +21,7 @@ pub(super) struct Norms {
     pub dual_terms: f64,
 }
 
-pub(super) struct Gauge {
+pub(super) struct ResidualNorms {
     /// The products at the iterate that was last measured.
     pub ax: Vec<f64>,
     pub px: Vec<f64>,
@@ -31,16 +31,16 @@ pub(super) struct Gauge {
     pub column_units: Vec<f64>,
     /// ‖b‖∞ and ‖c‖∞, on the scaled data and on the user's.
     pub data_norms: [(f64, f64); 2],
-    /// Room for either residual.
+    /// Scratch for either residual.
     residual: Vec<f64>,
-    crew: Crew,
+    pool: Pool,
 }
 
-impl Gauge {
+impl ResidualNorms {
     pub fn new(
         original: &Problem,
         Prepared { problem, scaling, .. }: &Prepared,
-        crew: Crew,
+        pool: Pool,
     ) -> Self {
         let (n, m) = (problem.c.len(), problem.b.len());
         let finite = |b: f64, _| if b.is_finite() { b } else { 0.0 };
@@ -53,7 +53,7 @@ impl Gauge {
             column_units: scaling.columns.iter().map(|e| 1.0 / (e * scaling.dual)).collect(),
             data_norms: [norms(problem), norms(original)],
             residual: vec![0.0; n.max(m)],
-            crew,
+            pool,
         }
     }
 
@@ -64,7 +64,7 @@ impl Gauge {
         Vectors { x, y, s }: &mut Vectors,
         tau: f64,
     ) -> ([Norms; 2], [f64; 3]) {
-        let Self { ax, px, aty, residual, crew, .. } = self;
+        let Self { ax, px, aty, residual, pool, .. } = self;
         let products = [(false, &mut *ax), (true, &mut *aty)].into_iter();
         let multiply = |(transposed, out): (bool, &mut Vec<f64>)| match transposed {
             false => a.multiply(x, out),
@@ -72,16 +72,16 @@ impl Gauge {
         };
         match a.values.len() < MANY_ENTRIES {
             true => products.for_each(multiply),
-            false => crew.for_each(products, multiply),
+            false => pool.for_each(products, multiply),
         }
         p.multiply_symmetric(x, px);
         // The best slack of an inequality follows from x.
         let rows = cones.zero..cones.linear_rows();
         let slack = |b: f64, ax: f64| (b * tau - ax).max(0.0);
-        shared_assign(crew, &mut s[rows.clone()], &b[rows.clone()], &ax[rows], slack);
+        shared_assign(pool, &mut s[rows.clone()], &b[rows.clone()], &ax[rows], slack);
 
-        let primal = sizes(crew, [ax, s, b], -tau, &self.row_units, residual);
-        let dual = sizes(crew, [px, aty, c], tau, &self.column_units, residual);
+        let primal = sizes(pool, [ax, s, b], -tau, &self.row_units, residual);
+        let dual = sizes(pool, [px, aty, c], tau, &self.column_units, residual);
         let norms = std::array::from_fn(|units| {
             let (b, c) = self.data_norms[units];
             Norms {
@@ -91,19 +91,19 @@ impl Gauge {
                 dual_terms: dual[2 * units + 1].max(c * tau),
             }
         });
-        (norms, [(&*x, &*px), (c, x), (b, y)].map(|(u, v)| shared_sum(crew, u, v, |u, v| u * v)))
+        (norms, [(&*x, &*px), (c, x), (b, y)].map(|(u, v)| shared_sum(pool, u, v, |u, v| u * v)))
     }
 }
 
 /// The max-norms of u + v + factor·data and of the larger of u and v; then both again in `units`.
 fn sizes(
-    crew: &Crew,
+    pool: &Pool,
     terms: [&[f64]; 3],
     factor: f64,
     units: &[f64],
-    room: &mut [f64],
+    scratch: &mut [f64],
 ) -> [f64; 4] {
-    crew.fold(parts(units.len(), [&mut room[..units.len()]]), larger, |(part, [sum])| {
+    pool.fold(parts(units.len(), [&mut scratch[..units.len()]]), larger, |(part, [sum])| {
         let ([u, v, data], units) = (terms.map(|term| &term[part.clone()]), &units[part]);
         vectorised(
             #[inline(always)]

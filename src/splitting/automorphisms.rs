@@ -32,7 +32,7 @@ enum Kind {
     Boost,
 }
 
-struct Frame {
+struct Automorphism {
     kind: Kind,
     first: usize,
     /// The t in use, and the one that the next factorisation will take.
@@ -48,23 +48,23 @@ struct Mix {
     partner: i8,
 }
 
-pub(super) struct Frames {
-    frames: Vec<Frame>,
+pub(super) struct Automorphisms {
+    automorphisms: Vec<Automorphism>,
     mixes: Vec<Mix>,
     /// The problem with its rows multiplied by W, and its A as it was before.
     pub problem: Problem,
     plain: Vec<f64>,
 }
 
-impl Frames {
-    /// None if no cone has a frame.
+impl Automorphisms {
+    /// None if no cone has an automorphism to use.
     pub fn new(problem: &Problem) -> Option<Self> {
-        let frames = find_frames(problem);
-        if frames.is_empty() {
+        let automorphisms = find_all(problem);
+        if automorphisms.is_empty() {
             return None;
         }
         let mut mixes = vec![Mix { own: 1.0, other: 0.0, partner: 0 }; problem.b.len()];
-        for &Frame { kind, first, .. } in &frames {
+        for &Automorphism { kind, first, .. } in &automorphisms {
             mixes[first].partner = i8::from(kind != Kind::DualShear);
             mixes[first + 1].partner = -i8::from(kind != Kind::Shear);
         }
@@ -89,7 +89,7 @@ impl Frames {
         let (plain, p, cones) = (a.values.clone(), problem.p.clone(), problem.cones.clone());
         let problem =
             Problem { p, a, b: problem.b.clone(), c: problem.c.clone(), cones, ..*problem };
-        Some(Self { frames, mixes, problem, plain })
+        Some(Self { automorphisms, mixes, problem, plain })
     }
 
     /// Takes new values in the old patterns.
@@ -98,14 +98,14 @@ impl Frames {
         self.problem.p.values.copy_from_slice(&problem.p.values);
     }
 
-    /// Takes up the wanted frames.
+    /// Takes up the wanted automorphisms.
     pub fn apply(&mut self) {
-        for frame in &mut self.frames {
-            frame.applied = frame.wanted;
-            let ([[a, b], [c, d]], third) = frame.matrix(1.0);
-            let mixes = &mut self.mixes[frame.first..];
+        for automorphism in &mut self.automorphisms {
+            automorphism.applied = automorphism.wanted;
+            let ([[a, b], [c, d]], third) = automorphism.matrix(1.0);
+            let mixes = &mut self.mixes[automorphism.first..];
             (mixes[0].own, mixes[0].other, mixes[1].own, mixes[1].other) = (a, b, d, c);
-            if frame.kind != Kind::Boost {
+            if automorphism.kind != Kind::Boost {
                 mixes[2].own = third;
             }
         }
@@ -128,42 +128,45 @@ impl Frames {
     pub fn load_vectors(&mut self, problem: &Problem) {
         self.problem.c.copy_from_slice(&problem.c);
         self.problem.b.copy_from_slice(&problem.b);
-        self.frames.iter().for_each(|frame| frame.multiply(1.0, false, &mut self.problem.b));
+        self.automorphisms
+            .iter()
+            .for_each(|automorphism| automorphism.multiply(1.0, false, &mut self.problem.b));
     }
 
-    /// Takes y and s into the frames, or with `sign` = −1 out of them.
+    /// Takes y and s into the automorphisms, or with `sign` = −1 out of them.
     pub fn transform(&self, sign: f64, Vectors { y, s, .. }: &mut Vectors) {
-        for frame in &self.frames {
-            frame.multiply(sign, false, s);
-            frame.multiply(-sign, true, y);
+        for automorphism in &self.automorphisms {
+            automorphism.multiply(sign, false, s);
+            automorphism.multiply(-sign, true, y);
         }
     }
 
-    /// Aims at a complementary pair, given in the frames. Returns whether any has moved far.
+    /// Aims at a complementary pair, given in the automorphisms. Returns whether any has moved far.
     pub fn adapt(&mut self, pair: &Vectors) -> bool {
         let mut moved = false;
-        for frame in &mut self.frames {
-            let rest = frame.error(pair) + frame.applied - frame.wanted;
-            frame.turn_to(frame.wanted + (RATE * rest).clamp(-LONGEST_MOVE, LONGEST_MOVE));
-            moved |= (frame.wanted - frame.applied).abs() > NEGLIGIBLE_MOVE;
+        for automorphism in &mut self.automorphisms {
+            let rest = automorphism.error(pair) + automorphism.applied - automorphism.wanted;
+            automorphism
+                .turn_to(automorphism.wanted + (RATE * rest).clamp(-LONGEST_MOVE, LONGEST_MOVE));
+            moved |= (automorphism.wanted - automorphism.applied).abs() > NEGLIGIBLE_MOVE;
         }
         moved
     }
 
-    /// Turns every frame at once to a point that is given outside them.
+    /// Turns every automorphism at once to a point that is given outside them.
     pub fn fit(&mut self, pair: &Vectors) {
-        for frame in &mut self.frames {
-            frame.turn_to(frame.error(pair));
+        for automorphism in &mut self.automorphisms {
+            automorphism.turn_to(automorphism.error(pair));
         }
         self.apply();
     }
 
     pub fn reset(&mut self) {
-        self.frames.iter_mut().for_each(|frame| frame.wanted = 0.0);
+        self.automorphisms.iter_mut().for_each(|automorphism| automorphism.wanted = 0.0);
     }
 }
 
-impl Frame {
+impl Automorphism {
     fn turn_to(&mut self, t: f64) {
         let reach = if self.kind == Kind::Boost { BOOST_REACH } else { SHEAR_REACH };
         self.wanted = t.clamp(-reach, reach);
@@ -204,7 +207,7 @@ impl Frame {
     }
 }
 
-fn find_frames(problem: &Problem) -> Vec<Frame> {
+fn find_all(problem: &Problem) -> Vec<Automorphism> {
     let cones = &problem.cones;
     // A rotated cone's first two rows are a sum and a difference, and so have the same columns.
     let (mut counts, mut shared) = (Vec::new(), Vec::new());
@@ -220,7 +223,7 @@ fn find_frames(problem: &Problem) -> Vec<Frame> {
     }
     let is_rotated =
         |i: usize| shared[i] > 0 && counts[i] == shared[i] && counts[i + 1] == shared[i];
-    let frames = cones.nonlinear().filter_map(|(cone, rows)| {
+    let automorphisms = cones.nonlinear().filter_map(|(cone, rows)| {
         let kind = match cone {
             Cone::Exponential => Kind::Shear,
             Cone::DualExponential => Kind::DualShear,
@@ -231,9 +234,9 @@ fn find_frames(problem: &Problem) -> Vec<Frame> {
             }
             _ => return None,
         };
-        Some(Frame { kind, first: rows.start, applied: 0.0, wanted: 0.0 })
+        Some(Automorphism { kind, first: rows.start, applied: 0.0, wanted: 0.0 })
     });
-    frames.collect()
+    automorphisms.collect()
 }
 
 /// The shear that would bring a point of the exponential cone to y = z, and so, if it is on the
