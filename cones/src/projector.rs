@@ -48,7 +48,7 @@ impl Projector {
     /// one. The answers are the same for any number.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        self.pool(Pool::new(threads))
+        self.pool(Pool::shared(threads))
     }
 
     /// Like [`Projector::threads`], with threads that also serve other work.

@@ -6,10 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, RwLock, TryLockError};
 use std::thread::{self, Thread};
 
-/// Threads are not free, whatever is asked for.
-const MOST_HELPERS: usize = 255;
 /// How often an idle helper gives way before it sleeps: for about a millisecond.
-const PATIENCE: usize = 4000;
+const SPINS: usize = 4000;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Role {
@@ -21,8 +19,8 @@ type Job<'a> = &'a (dyn Fn(Role) + Sync);
 
 #[derive(Default)]
 struct Board {
-    /// A helper holds the lock for reading for as long as it is in the job.
-    job: RwLock<Option<Job<'static>>>,
+    /// The job, and how many helpers may join it. Each holds the lock for reading while it is in.
+    job: RwLock<Option<(Job<'static>, usize)>>,
     /// The number of jobs so far.
     round: AtomicUsize,
     dismissed: AtomicBool,
@@ -30,29 +28,26 @@ struct Board {
     panic: Mutex<Option<Box<dyn std::any::Any + Send>>>,
 }
 
+#[derive(Default)]
 pub(crate) struct Helpers {
-    pub most: usize,
     board: Arc<Board>,
     /// Locked for the length of a job.
     threads: Mutex<Vec<Thread>>,
 }
 
 impl Helpers {
-    pub fn new(most: usize) -> Self {
-        Self { most: most.min(MOST_HELPERS), board: Arc::default(), threads: Mutex::default() }
-    }
-
-    /// Runs `job` here, and offers it to the helpers until it returns.
+    /// Runs `job` here, and offers it to the first `wanted` helpers until it returns.
     pub fn run(&self, wanted: usize, job: Job) {
         let Ok(mut threads) = self.threads.try_lock() else { return job(Role::Caller) };
-        while threads.len() < wanted.min(self.most) {
-            let board = Arc::clone(&self.board);
-            let Ok(helper) = thread::Builder::new().spawn(move || board.serve()) else { break };
+        while threads.len() < wanted {
+            let (board, rank) = (Arc::clone(&self.board), threads.len());
+            let Ok(helper) = thread::Builder::new().spawn(move || board.serve(rank)) else { break };
             threads.push(helper.thread().clone());
         }
         // SAFETY: only the lifetime changes. Helpers use the job only under the read lock, and it
         // is taken back under the write lock before this function returns or unwinds.
-        self.board.post(Some(unsafe { std::mem::transmute::<Job, Job<'static>>(job) }));
+        let lent = unsafe { std::mem::transmute::<Job, Job<'static>>(job) };
+        self.board.post(Some((lent, wanted)));
         self.board.round.fetch_add(1, Release);
         threads.iter().take(wanted).for_each(Thread::unpark);
         let own = panic::catch_unwind(AssertUnwindSafe(|| job(Role::Caller)));
@@ -67,7 +62,7 @@ impl Helpers {
 
 impl Board {
     /// Waits, without sleeping, until no helper is in the last job.
-    fn post(&self, job: Option<Job<'static>>) {
+    fn post(&self, job: Option<(Job<'static>, usize)>) {
         loop {
             match self.job.try_write() {
                 Ok(mut posted) => return *posted = job,
@@ -77,14 +72,15 @@ impl Board {
         }
     }
 
-    fn serve(&self) {
+    fn serve(&self, rank: usize) {
         let (mut served, mut idle) = (0, 0);
         while !self.dismissed.load(Acquire) {
             let round = self.round.load(Acquire);
             if round != served {
-                (served, idle) = (round, 0);
-                self.join_in();
-            } else if idle < PATIENCE {
+                served = round;
+                // A helper that is not wanted must be free to fall asleep.
+                idle = if self.join_in(rank) { 0 } else { SPINS };
+            } else if idle < SPINS {
                 idle += 1;
                 thread::yield_now();
             } else {
@@ -93,15 +89,18 @@ impl Board {
         }
     }
 
-    fn join_in(&self) {
+    /// Returns false if the job is for others.
+    fn join_in(&self, rank: usize) -> bool {
         // The lock is refused only while one job ends or the next begins.
-        let Ok(posted) = self.job.try_read() else { return };
-        if let Some(job) = *posted
+        let Ok(posted) = self.job.try_read() else { return true };
+        let Some((job, wanted)) = *posted else { return true };
+        if rank < wanted
             && let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| job(Role::Helper)))
             && let Ok(mut panic) = self.panic.lock()
         {
             panic.get_or_insert(payload);
         }
+        rank < wanted
     }
 }
 
@@ -115,6 +114,6 @@ impl Drop for Helpers {
 
 impl std::fmt::Debug for Helpers {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Helpers").field("most", &self.most).finish_non_exhaustive()
+        f.debug_struct("Helpers").finish_non_exhaustive()
     }
 }

@@ -17,25 +17,52 @@
 mod helpers;
 mod parts;
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use helpers::{Helpers, Role};
 pub use parts::{Parts, parts};
 
-/// The calling thread and its helpers. They start when first needed, and end with the last clone.
-/// The default is the calling thread alone.
+/// Threads are not free, whatever is asked for.
+const MOST_HELPERS: usize = 255;
+
+/// The calling thread and its helpers, which start when first needed. The default is the calling
+/// thread alone.
 #[derive(Clone, Debug, Default)]
-pub struct Pool(Option<Arc<Helpers>>);
+pub struct Pool {
+    helpers: Option<Arc<Helpers>>,
+    /// How many of them may work on one loop.
+    most: usize,
+}
 
 impl Pool {
-    /// At most this many threads, the caller's included.
+    /// A pool of its own, of at most this many threads, the caller's included. They end with its
+    /// last clone.
     pub fn new(threads: usize) -> Self {
-        Self((threads > 1).then(|| Arc::new(Helpers::new(threads - 1))))
+        let most = threads.saturating_sub(1).min(MOST_HELPERS);
+        Self { helpers: (most > 0).then(Arc::default), most }
+    }
+
+    /// A share of the process's one pool: at most this many threads, and no more than there are
+    /// cores.
+    pub fn shared(threads: usize) -> Self {
+        /// Asking the system reads several files.
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        /// With its process, since the child of a fork has none of the threads.
+        static SHARED: Mutex<Option<(u32, Arc<Helpers>)>> = Mutex::new(None);
+        if threads <= 1 || *CORES == 1 {
+            return Self::default();
+        }
+        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        shared.take_if(|(process, _)| *process != std::process::id());
+        let (_, helpers) = shared.get_or_insert_with(|| (std::process::id(), Arc::default()));
+        let most = (threads.min(*CORES) - 1).min(MOST_HELPERS);
+        Self { helpers: Some(Arc::clone(helpers)), most }
     }
 
     /// The most threads that work at once.
     pub fn threads(&self) -> usize {
-        self.0.as_ref().map_or(1, |helpers| helpers.most + 1)
+        self.most + 1
     }
 
     /// Calls `work` on every item, in any order. If the pool is busy, the caller works alone.
@@ -44,8 +71,8 @@ impl Pool {
     where
         I: DoubleEndedIterator + ExactSizeIterator + Send,
     {
-        match &self.0 {
-            Some(helpers) if items.len() > 1 => share(helpers, items, &work),
+        match &self.helpers {
+            Some(helpers) if items.len() > 1 => share(helpers, self.most, items, &work),
             _ => items.for_each(work),
         }
     }
@@ -70,10 +97,12 @@ impl Pool {
         work: impl Fn(<Parts<'a, N> as Iterator>::Item) -> [f64; K] + Sync,
     ) -> [f64; K] {
         let add = |all: [f64; K], new: [f64; K]| std::array::from_fn(|k| combine(all[k], new[k]));
-        match &self.0 {
+        match &self.helpers {
             Some(helpers) if parts.len() > 1 => {
                 let terms = &mut [[0.0; K]; parts::MOST][..parts.len()];
-                share(helpers, parts.zip(&mut *terms), &|(part, terms)| *terms = work(part));
+                share(helpers, self.most, parts.zip(&mut *terms), &|(part, terms)| {
+                    *terms = work(part)
+                });
                 terms.iter().copied().fold([0.0; K], add)
             }
             _ => parts.map(work).fold([0.0; K], add),
@@ -90,11 +119,11 @@ impl Pool {
 /// The caller takes items from the front and its helpers from the back, so that from one loop to
 /// the next most data stay in the same cache.
 #[inline(never)]
-fn share<I>(helpers: &Helpers, items: I, work: &(dyn Fn(I::Item) + Sync))
+fn share<I>(helpers: &Helpers, most: usize, items: I, work: &(dyn Fn(I::Item) + Sync))
 where
     I: DoubleEndedIterator + ExactSizeIterator + Send,
 {
-    let (wanted, items) = (items.len() - 1, Mutex::new(items));
+    let (wanted, items) = (most.min(items.len() - 1), Mutex::new(items));
     let take = |role| match (role, items.lock()) {
         (Role::Caller, Ok(mut items)) => items.next(),
         (Role::Helper, Ok(mut items)) => items.next_back(),

@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Barrier, Mutex};
 use std::thread;
 
@@ -82,4 +83,18 @@ fn only_the_first_loop_allocates() {
     let counts = [(); 3].map(|()| allocation_counter::measure(|| pool.copy(&mut to, &from)));
     assert_eq!(counts.map(|count| count.count_total > 0), [true, false, false]);
     assert_eq!(to, from);
+}
+
+#[test]
+fn every_share_of_the_process_pool_draws_on_the_same_threads() {
+    let (pools, seen) = ([2; 20].map(Pool::shared), Mutex::new(HashSet::new()));
+    for pool in &pools {
+        let together = Barrier::new(pool.threads());
+        pool.for_each(0..2, |_| {
+            seen.lock().unwrap().insert(thread::current().id());
+            together.wait();
+        });
+    }
+    assert_eq!(seen.lock().unwrap().len(), pools[0].threads());
+    assert_eq!(Pool::shared(usize::MAX).threads(), thread::available_parallelism().unwrap().get());
 }
