@@ -6,37 +6,33 @@
 //! The [`verify`] module rechecks an answer, and [`explain`] finds the conflict in an infeasible
 //! problem.
 
-mod error;
+mod base;
 pub mod explain;
 pub mod formats;
 mod geometry;
-mod groups;
 mod kkt;
-mod limits;
-mod matrix;
 pub mod model;
+mod monitor;
 mod newton;
-mod outcome;
 mod prepare;
 mod problem;
 mod refine;
-mod settings;
 mod solver;
 mod splitting;
-mod stoppable;
-mod vectors;
 mod verdict;
 pub mod verify;
 
-pub use cones::Cones;
-pub use error::Error;
-pub use model::Model;
-pub use outcome::{
+pub use base::error::Error;
+pub use base::outcome::{
     Diagnosis, Infeasibility, Outcome, Point, Progress, Reason, Residuals, Size, Statistics,
     Unboundedness, Verdict,
 };
+pub use base::settings::{
+    Accelerator, LinearSolver, Method, Metric, NoiseRows, Settings, Stopping,
+};
+pub use cones::Cones;
+pub use model::Model;
 pub use problem::{Problem, Sense};
-pub use settings::{Accelerator, LinearSolver, Method, Metric, NoiseRows, Settings, Stopping};
 pub use solver::Solver;
 pub use sprs;
 

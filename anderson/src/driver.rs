@@ -1,6 +1,8 @@
 //! The whole iteration, for a map given as a closure.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use crate::{Accelerator, Error, Method, Settings, Step};
 

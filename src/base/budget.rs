@@ -1,8 +1,8 @@
-//! The limits on a solve, and the caller's view of it. Nothing else reads the clock.
+//! The limits on a solve, and the caller's view of it.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
+use super::Stopwatch;
 use crate::{Progress, Reason, Residuals, Settings, Statistics};
 
 /// The work, about a millisecond's, after which the clock and the caller are asked again.
@@ -12,8 +12,8 @@ pub(crate) struct Budget<'a> {
     pub statistics: Statistics,
     /// The objective and residuals at the latest point.
     pub latest: (f64, Residuals),
-    start: Instant,
-    /// The time spent before `start`.
+    clock: Stopwatch,
+    /// The time spent before the clock started.
     earlier: f64,
     time_limit: f64,
     max_iterations: usize,
@@ -33,7 +33,7 @@ impl<'a> Budget<'a> {
         Self {
             statistics: Statistics::default(),
             latest: Self::NO_POINT,
-            start: Instant::now(),
+            clock: Stopwatch::start(),
             earlier,
             time_limit: settings.time_limit.unwrap_or(f64::INFINITY),
             max_iterations: settings.max_iterations,
@@ -43,23 +43,23 @@ impl<'a> Budget<'a> {
     }
 
     fn seconds(&self) -> f64 {
-        self.earlier + self.start.elapsed().as_secs_f64()
+        self.earlier + self.clock.seconds()
     }
 
     /// Asks leave for one more step.
-    pub fn step(&mut self, work: f64) -> ControlFlow<Reason> {
+    pub fn step(&mut self, work: f64) -> Result<(), Reason> {
         if self.statistics.iterations == 0 {
             self.statistics.setup_seconds = self.seconds();
         }
         if self.statistics.iterations >= self.max_iterations {
-            return ControlFlow::Break(Reason::IterationLimit);
+            return Err(Reason::IterationLimit);
         }
         self.unpolled_work += work;
         if self.unpolled_work > POLL_INTERVAL {
             self.poll()?;
         }
         self.statistics.iterations += 1;
-        ControlFlow::Continue(())
+        Ok(())
     }
 
     /// Runs `work` with no more than `steps` of the steps that are left.
@@ -72,22 +72,21 @@ impl<'a> Budget<'a> {
     }
 
     /// Asks leave for one more Newton step, which takes a factorisation.
-    pub fn newton_step(&mut self) -> ControlFlow<Reason> {
+    pub fn newton_step(&mut self) -> Result<(), Reason> {
         self.step(f64::INFINITY)?;
         self.statistics.newton_steps += 1;
         self.statistics.factorisations += 1;
-        ControlFlow::Continue(())
+        Ok(())
     }
 
-    pub fn poll(&mut self) -> ControlFlow<Reason> {
+    pub fn poll(&mut self) -> Result<(), Reason> {
         self.unpolled_work = 0.0;
         let (seconds, (objective, residuals)) = (self.seconds(), self.latest);
         let iterations = self.statistics.iterations;
-        (self.watch)(&Progress { iterations, seconds, objective, residuals })
-            .map_break(|()| Reason::Interrupted)?;
-        match seconds >= self.time_limit {
-            true => ControlFlow::Break(Reason::TimeLimit),
-            false => ControlFlow::Continue(()),
+        match (self.watch)(&Progress { iterations, seconds, objective, residuals }) {
+            ControlFlow::Break(()) => Err(Reason::Interrupted),
+            _ if seconds >= self.time_limit => Err(Reason::TimeLimit),
+            _ => Ok(()),
         }
     }
 

@@ -101,7 +101,7 @@ pub enum Error {
         /// The part, such as `constraint "budget"` or `variable 3`.
         place: String,
         /// What is wrong with it.
-        mistake: crate::model::Mistake,
+        mistake: Mistake,
     },
     /// The factor of the linear system does not fit in memory.
     #[error("the factorisation needs about {:.1} GB, more than is available", *bytes as f64 / 1e9)]
@@ -110,4 +110,28 @@ pub enum Error {
         /// The memory needed.
         bytes: usize,
     },
+}
+
+/// What is wrong with one part of a model: see [`Error::Model`].
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Mistake {
+    /// A variable or a constraint was made by another model.
+    #[error("refers to another model")]
+    Foreign,
+    /// A coefficient or a constant is NaN or infinite.
+    #[error("holds {0}, but must be finite")]
+    NotFinite(f64),
+    /// A bound is NaN.
+    #[error("has a bound that is NaN")]
+    NanBound,
+    /// The two sides of a [`dot`](crate::model::dot) differ in length.
+    #[error("holds a dot product of {0} coefficients and {1} terms")]
+    Lengths(usize, usize),
+    /// The exponent of a power cone is out of range.
+    #[error("has the exponent {0}, which must be above 0 and below 1")]
+    Exponent(f64),
+    /// [`Model::dual`](crate::Model::dual) was asked about a cone.
+    #[error("is a cone, which has no single dual value")]
+    NotLinear,
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use sprs::{CsMatViewI, SpIndex};
 
-use crate::groups::cursors;
+use crate::base::groups::cursors;
 
 /// Within a column the row indices increase strictly.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,8 +3,8 @@
 //! Each takes the position of one coordinate, and vacant positions hold unit vectors. The inverse
 //! is a product of elementary matrices: those of an LU factorisation, then one for each change.
 
-use crate::matrix::Matrix;
-use crate::vectors::larger;
+use crate::base::matrix::Matrix;
+use crate::base::vectors::larger;
 
 /// A sum below this share of its largest term is taken to be zero. The test ignores all scaling.
 const CANCELLATION: f64 = 1e-10;

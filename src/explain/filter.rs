@@ -4,11 +4,10 @@
 //! leaves out. If it is feasible without one, that one is needed in every smaller conflict too.
 
 use std::collections::HashSet;
-use std::ops::ControlFlow;
 
 use super::subproblem::{self, rows_of, support};
 use super::{Conflict, Search, vertex};
-use crate::vectors::largest;
+use crate::base::vectors::largest;
 use crate::verify::{Claim, Place};
 use crate::{Error, Problem, Reason, Verdict};
 
@@ -45,9 +44,9 @@ impl Filter<'_> {
         loop {
             if std::mem::take(&mut changed) {
                 match self.move_to_vertex(search) {
-                    ControlFlow::Break(reason) => return Ok(Some(reason)),
-                    ControlFlow::Continue(true) => return Ok(None),
-                    ControlFlow::Continue(false) => {}
+                    Err(reason) => return Ok(Some(reason)),
+                    Ok(true) => return Ok(None),
+                    Ok(false) => {}
                 }
             }
             let dropped = self.lightest_open(batch);
@@ -79,15 +78,15 @@ impl Filter<'_> {
 
     /// Returns whether the conflict is now irreducible. Each pass starts afresh from the last one's
     /// result, and one that keeps every row has shown that they form a circuit.
-    fn move_to_vertex(&mut self, search: &mut Search) -> ControlFlow<Reason, bool> {
+    fn move_to_vertex(&mut self, search: &mut Search) -> Result<bool, Reason> {
         if self.conflict.members.len() > 1 {
             if self.conflict.members.iter().any(|member| matches!(member, Place::Cone(_))) {
-                return ControlFlow::Continue(false);
+                return Ok(false);
             }
             let (mut y, mut size) = (self.conflict.y.clone(), self.conflict.members.len());
             loop {
                 let Some(next) = vertex::find(self.problem, &y, search)? else {
-                    return ControlFlow::Continue(false);
+                    return Ok(false);
                 };
                 y = next;
                 let report = self.problem.verify(Claim::Infeasible { y: &y }, &search.settings);
@@ -98,13 +97,13 @@ impl Filter<'_> {
                 let before = std::mem::replace(&mut size, y.iter().filter(|&&y| y != 0.0).count());
                 match (size == before, proved) {
                     (true, true) => break,
-                    (true, false) => return ControlFlow::Continue(false),
+                    (true, false) => return Ok(false),
                     _ => {}
                 }
             }
         }
         self.undecided.clear();
-        ControlFlow::Continue(true)
+        Ok(true)
     }
 
     fn take(&mut self, y: Vec<f64>) {

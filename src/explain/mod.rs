@@ -10,11 +10,11 @@ mod subproblem;
 mod vertex;
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
+use crate::base::Stopwatch;
+use crate::base::outcome::Place;
+use crate::base::vectors::largest;
 use crate::prepare::noise_rows;
-use crate::vectors::largest;
-use crate::verify::Place;
 use crate::{Error, NoiseRows, Problem, Reason, Settings, Solver, Stopping, Verdict};
 
 /// A variable that moves by less than this share of the fastest does not count as running away.
@@ -105,7 +105,7 @@ impl Problem {
             noise_rows: NoiseRows::Keep,
             ..settings.clone()
         };
-        let mut search = Search { settings, start: Instant::now(), watch: &mut watch };
+        let mut search = Search { settings, clock: Stopwatch::start(), watch: &mut watch };
         Ok(match search.solve(problem.clone(), usize::MAX)? {
             Verdict::Infeasible(proof) => {
                 Explanation::Conflict(filter::reduce(problem, proof.y, &mut search)?)
@@ -120,20 +120,20 @@ impl Problem {
 /// The limits that all the solves of one explanation share.
 struct Search<'a> {
     settings: Settings,
-    start: Instant,
+    clock: Stopwatch,
     watch: &'a mut dyn FnMut() -> ControlFlow<()>,
 }
 
 impl Search<'_> {
     fn seconds_left(&self) -> Option<f64> {
-        self.settings.time_limit.map(|limit| (limit - self.start.elapsed().as_secs_f64()).max(0.0))
+        self.settings.time_limit.map(|limit| (limit - self.clock.seconds()).max(0.0))
     }
 
-    fn poll(&mut self) -> ControlFlow<Reason> {
-        (self.watch)().map_break(|()| Reason::Interrupted)?;
-        match self.seconds_left() {
-            Some(0.0) => ControlFlow::Break(Reason::TimeLimit),
-            _ => ControlFlow::Continue(()),
+    fn poll(&mut self) -> Result<(), Reason> {
+        match ((self.watch)(), self.seconds_left()) {
+            (ControlFlow::Break(()), _) => Err(Reason::Interrupted),
+            (_, Some(0.0)) => Err(Reason::TimeLimit),
+            _ => Ok(()),
         }
     }
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use cones::{Cone, Cones};
 
-use crate::matrix::Matrix;
-use crate::verify::Place;
+use crate::base::matrix::Matrix;
+use crate::base::outcome::Place;
 use crate::{Error, Problem};
 
 pub(super) fn rows_of(member: &Place) -> Range<usize> {

@@ -6,12 +6,10 @@
 //! Σ tₖbₖ, until a weight reaches zero and that row is dropped. If none ever does, the circuit is a
 //! certificate by itself. Without any one of its rows the others are independent, and so can hold.
 
-use std::ops::ControlFlow;
-
 use super::Search;
 use super::basis::Basis;
-use crate::matrix::Matrix;
-use crate::vectors::{larger, scale};
+use crate::base::matrix::Matrix;
+use crate::base::vectors::{larger, scale};
 use crate::{Problem, Reason};
 
 /// Each row is charged for its weight, and together they are charged this much of the −1. A circuit
@@ -34,9 +32,9 @@ pub(super) fn find(
     problem: &Problem,
     y: &[f64],
     search: &mut Search,
-) -> ControlFlow<Reason, Option<Vec<f64>>> {
+) -> Result<Option<Vec<f64>>, Reason> {
     let rows = Rows::new(problem, y);
-    let Some(circuit) = rows.circuit(search)? else { return ControlFlow::Continue(None) };
+    let Some(circuit) = rows.circuit(search)? else { return Ok(None) };
     let (mut vertex, mut by) = (vec![0.0; y.len()], 0.0);
     for (member, weight) in circuit {
         let row = rows.origins[member];
@@ -44,7 +42,7 @@ pub(super) fn find(
         by += vertex[row] * problem.b[row];
     }
     scale(&mut vertex, -1.0 / by);
-    ControlFlow::Continue((by < 0.0).then_some(vertex))
+    Ok((by < 0.0).then_some(vertex))
 }
 
 impl Rows {
@@ -77,7 +75,7 @@ impl Rows {
     }
 
     /// Members with their weights.
-    fn circuit(&self, search: &mut Search) -> ControlFlow<Reason, Option<Vec<(usize, f64)>>> {
+    fn circuit(&self, search: &mut Search) -> Result<Option<Vec<(usize, f64)>>, Reason> {
         let mut basis = Basis::new(&self.vectors);
         let mut weights = vec![1.0; self.costs.len()];
         for entering in 0..self.costs.len() {
@@ -94,10 +92,10 @@ impl Rows {
                 circuit = self.push(entering, &mut basis, &mut weights);
             }
             if circuit.is_some() {
-                return ControlFlow::Continue(circuit);
+                return Ok(circuit);
             }
         }
-        ControlFlow::Continue(None)
+        Ok(None)
     }
 
     /// Takes `entering` into the basis or drops it, unless its circuit is a certificate.

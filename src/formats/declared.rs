@@ -5,7 +5,7 @@
 
 use super::Cause;
 use super::error::malformed;
-use crate::limits::{MAX_DIMENSION, MAX_UNUSED_DIMENSION, MAX_UNUSED_ORDER, require_at_most};
+use crate::base::limits::{MAX_DIMENSION, MAX_UNUSED_DIMENSION, MAX_UNUSED_ORDER, require_at_most};
 
 #[derive(Default)]
 pub(super) struct Declared {

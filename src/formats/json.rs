@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::Cause;
 use super::error::{Fault, malformed};
 use super::number::{Number, Numbers, Whole};
-use crate::limits::{MAX_DIMENSION, require_at_most};
-use crate::matrix::Matrix;
+use crate::base::limits::{MAX_DIMENSION, require_at_most};
+use crate::base::matrix::Matrix;
 use crate::{Problem, Sense};
 
 const VERSION: usize = 1;

@@ -8,8 +8,8 @@ use cones::Cones;
 use super::Cause;
 use super::error::malformed;
 use crate::Problem;
-use crate::limits::{MAX_DIMENSION, MAX_ENTRIES, require_at_most};
-use crate::matrix::Matrix;
+use crate::base::limits::{MAX_DIMENSION, MAX_ENTRIES, require_at_most};
+use crate::base::matrix::Matrix;
 use crate::problem::require_size;
 
 const EXTENSION_MARK: u64 = 0x5343_5345;

@@ -11,7 +11,7 @@ use super::Cause;
 use super::error::{Fault, malformed};
 use super::scs::is_dump;
 use super::text::{Lines, require_short_line};
-use crate::limits::{
+use crate::base::limits::{
     MAX_EXPANSION, MAX_FREE_EXPANSION_BYTES, MAX_PIPED_BYTES, MAX_TEXT_BYTES, require_at_most,
 };
 

@@ -3,7 +3,7 @@
 use super::Cause;
 use super::error::{Fault, malformed};
 use super::scs::is_dump;
-use crate::limits::{MAX_LINE_BYTES, require_at_most};
+use crate::base::limits::{MAX_LINE_BYTES, require_at_most};
 
 /// What a format's lines hold.
 #[derive(Clone, Copy, PartialEq)]

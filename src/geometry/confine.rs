@@ -9,7 +9,7 @@ use cones::INFINITE_BOUND;
 use super::matrices::Spectrum;
 use super::stiffness::Face;
 use super::{Packing, Shape, Side};
-use crate::vectors::{largest, norm, scale};
+use crate::base::vectors::{largest, norm, scale};
 
 /// The share by which an entry may grow.
 const NUDGE: f64 = 1e-3;

@@ -8,7 +8,7 @@ use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_
 use faer::{Mat, MatMut, Par};
 
 use super::Packing;
-use crate::vectors::scale;
+use crate::base::vectors::scale;
 
 impl Packing {
     /// The order of the real matrix.

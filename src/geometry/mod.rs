@@ -13,12 +13,11 @@ mod tangents;
 mod tests;
 
 use cones::{Cone, Cones};
-
 pub(crate) use rotation::Rotation;
 pub(crate) use stiffness::Stiffness;
 pub(crate) use tangents::{Tangent, Tangents};
 
-use crate::vectors::norm;
+use crate::base::vectors::norm;
 
 /// Whether a vector lies in K, as s does, or in K*, as y does.
 #[derive(Clone, Copy, PartialEq)]

@@ -12,7 +12,7 @@ use cones::{Cone, Cones};
 
 use super::{Shape, Side};
 use crate::Problem;
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 
 /// Two coefficients match if the smaller is this share of the larger.
 const MATCHING: f64 = 0.9;

@@ -6,7 +6,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
 use super::{Packing, Shape, Tangents};
-use crate::vectors::{add_multiple, dot};
+use crate::base::vectors::{add_multiple, dot};
 
 /// A point on the boundary may still move inwards, as a last resort.
 const LEAST_DEPTH: f64 = 1e-6;

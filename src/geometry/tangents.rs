@@ -7,7 +7,7 @@ use cones::INFINITE_BOUND;
 
 use super::matrices::Spectrum;
 use super::{Mean, Packing, Shape, Side, to_primal_exponential};
-use crate::vectors::norm;
+use crate::base::vectors::norm;
 
 /// A w, as places within the cone and their weights.
 pub(crate) type Tangent = [(usize, f64)];

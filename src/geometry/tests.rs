@@ -2,8 +2,8 @@ use cones::Cones;
 
 use super::*;
 use crate::Problem;
-use crate::matrix::Matrix;
-use crate::vectors::{dot, largest};
+use crate::base::matrix::Matrix;
+use crate::base::vectors::{dot, largest};
 
 /// One cone of each kind. The second of the second-order cones is rotated, with its partner last.
 fn problem() -> Problem {

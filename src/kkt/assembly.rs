@@ -4,7 +4,7 @@
 //! unknown follows from that column's.
 
 use crate::Problem;
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 
 /// What makes the lower right block of K other than diagonal.
 pub(crate) struct Coupling {

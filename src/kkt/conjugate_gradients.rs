@@ -5,16 +5,15 @@
 //! the last one's answer and cuts its residual by a fixed factor, so its error shrinks with the
 //! steps of the outer iteration.
 
-use std::ops::ControlFlow;
-
 use pool::Pool;
 
-use super::ldl::{Interrupt, Work};
+use super::ldl::Work;
 use super::tiles::Tiles;
 use crate::Reason;
-use crate::groups::Groups;
-use crate::matrix::Matrix;
-use crate::vectors::{add_multiple, assign, dot, sum_of, update};
+use crate::base::Interrupt;
+use crate::base::groups::Groups;
+use crate::base::matrix::Matrix;
+use crate::base::vectors::{add_multiple, assign, dot, sum_of, update};
 
 const MAX_STEPS: usize = 500;
 /// About how many steps a solve takes.
@@ -104,7 +103,7 @@ impl ConjugateGradients {
         rhs: &mut [f64],
         reduction: f64,
         interrupt: Interrupt,
-    ) -> ControlFlow<Reason> {
+    ) -> Result<(), Reason> {
         let n = self.x.len();
         let (f, g) = rhs.split_at_mut(n);
         assign(&mut self.by_row, g, &self.diagonal[n..], |g, weight| g * weight);
@@ -134,7 +133,7 @@ impl ConjugateGradients {
         f.copy_from_slice(&self.x);
         update(g, &self.ax, |g, ax| ax - g);
         update(g, &self.diagonal[n..], |misfit, weight| misfit * weight);
-        ControlFlow::Continue(())
+        Ok(())
     }
 
     /// Minimises along `direction`.

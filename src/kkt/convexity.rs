@@ -1,13 +1,13 @@
 //! Whether P is positive semidefinite. P + δI has an LDLᵀ with positive pivots just when P's least
 //! eigenvalue is above −δ.
 
-use std::ops::ControlFlow;
+use pool::Pool;
 
-use crate::kkt::ldl::{Backend, Interrupt, Ldl, Ordering};
-use crate::matrix::Matrix;
-use crate::stoppable::stoppable;
-use crate::vectors::largest;
-use crate::{Error, Reason};
+use super::ldl::{Backend, Ldl, Ordering};
+use crate::base::matrix::Matrix;
+use crate::base::vectors::largest;
+use crate::base::{Interrupt, Stop, Task};
+use crate::{Error, LinearSolver, Problem};
 
 /// Real files are slightly indefinite, so P is refused only beyond this share of its largest entry.
 const REFUSED: f64 = 1e-4;
@@ -16,20 +16,24 @@ const ROUNDING: f64 = 1e-9;
 /// The least curvature that counts, as a share of the largest entry. It keeps the scaling finite.
 const FLAT: f64 = 1e-100;
 
-/// Refuses a P that is not convex, and returns a warning for one that is barely so.
-pub(crate) fn check_convexity(p: &Matrix, backend: &Backend) -> Result<Vec<String>, Error> {
-    let checked = check_convexity_with(p, backend, &mut || ControlFlow::Continue(()));
-    checked.continue_value().expect("nothing interrupts it")
+impl Problem {
+    /// Refuses an objective that is not convex, as a solve does, and returns the warnings about one
+    /// that is barely so. It may take a factorisation of P.
+    pub fn check_convexity(&self) -> Result<Vec<String>, Error> {
+        let backend = Backend { solver: LinearSolver::Auto, pool: Pool::default() };
+        check_convexity(&self.p, &backend, &mut || Ok(())).map_err(Stop::into_error)
+    }
 }
 
-pub(crate) fn check_convexity_with(
+/// Refuses a P that is not convex, and returns a warning for one that is barely so.
+pub(crate) fn check_convexity(
     p: &Matrix,
     backend: &Backend,
     interrupt: Interrupt,
-) -> ControlFlow<Reason, Result<Vec<String>, Error>> {
+) -> Result<Vec<String>, Stop> {
     let (n, top) = (p.rows, largest(&p.values));
     if top == 0.0 {
-        return ControlFlow::Continue(Ok(Vec::new()));
+        return Ok(Vec::new());
     }
     let mut curvatures = vec![FLAT; n];
     for (j, _, value) in p.entries().filter(|(row, column, _)| row == column) {
@@ -53,20 +57,20 @@ pub(crate) fn check_convexity_with(
     }
     // Gershgorin's discs settle most cases without a factorisation.
     if diagonal.iter().zip(&radii).all(|(centre, radius)| centre - radius >= -ROUNDING) {
-        return ControlFlow::Continue(Ok(Vec::new()));
+        return Ok(Vec::new());
     }
     let (size, backend) = (n + edges.values.len(), backend.clone());
-    let analyse = move || Ok((Ldl::new(&edges, Ordering::new(&edges)?, &backend)?, edges));
-    let (mut ldl, edges) = match stoppable(size, interrupt, analyse)? {
-        Ok(analysed) => analysed,
-        Err(error) => return ControlFlow::Continue(Err(error)),
-    };
+    let mut analysis = Task::new(size, move |interrupt| {
+        let ordering = Ordering::new(&edges)?;
+        interrupt()?;
+        Ok((Ldl::new(&edges, ordering, &backend)?, edges))
+    });
+    let (mut ldl, edges) = analysis.finish(interrupt)?;
     let mut is_above = |shift: &dyn Fn(usize) -> f64| {
         let shifted: Vec<f64> = (0..n).map(|j| diagonal[j] + shift(j)).collect();
-        ldl.factor(&edges.values, &shifted, |_| 1e-14, interrupt)?;
-        ControlFlow::Continue(ldl.repairs() == 0)
+        ldl.factor(&edges.values, &shifted, |_| 1e-14, interrupt).map(|()| ldl.repairs() == 0)
     };
-    ControlFlow::Continue(if is_above(&|_| ROUNDING)? {
+    if is_above(&|_| ROUNDING)? {
         Ok(Vec::new())
     } else if is_above(&|j| REFUSED / curvatures[j])? {
         Ok(vec![format!(
@@ -75,6 +79,6 @@ pub(crate) fn check_convexity_with(
             -REFUSED * top
         )])
     } else {
-        Err(Error::NotConvex { bound: -REFUSED * top })
-    })
+        Err(Error::NotConvex { bound: -REFUSED * top }.into())
+    }
 }

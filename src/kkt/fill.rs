@@ -2,7 +2,7 @@
 
 use super::ldl::Ordering;
 use crate::Error;
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 
 /// About 3 GB.
 const MOST_ENTRIES: f64 = 4e8;

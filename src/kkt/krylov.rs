@@ -4,7 +4,7 @@
 //! Plain refinement cannot undo regularisation in a direction where that outweighs the matrix. There
 //! are seldom more than a few such directions, and a Krylov method removes each in about one step.
 
-use crate::vectors::{add_multiple, dot, norm, scale};
+use crate::base::vectors::{add_multiple, dot, norm, scale};
 
 /// A change of the unknowns, and what it takes off the error.
 pub(crate) struct Direction {

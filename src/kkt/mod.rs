@@ -2,24 +2,25 @@
 
 mod assembly;
 mod conjugate_gradients;
+mod convexity;
 mod fill;
 pub(crate) mod krylov;
 pub(crate) mod ldl;
 mod slots;
 mod tiles;
 
-use std::ops::ControlFlow;
-
 pub(crate) use assembly::{Assembly, Coupling};
 use conjugate_gradients::ConjugateGradients;
+pub(crate) use convexity::check_convexity;
 pub(crate) use fill::affordable_ordering;
-use ldl::{Backend, Interrupt, Ldl, Ordering, Work};
+use ldl::{Backend, Ldl, Ordering, Work};
 use pool::{Pool, parts};
 use slots::Slots;
 
-use crate::matrix::Matrix;
-use crate::vectors::{update, vectorised};
-use crate::{Error, LinearSolver, Problem, Reason};
+use crate::base::matrix::Matrix;
+use crate::base::vectors::{update, vectorised};
+use crate::base::{Interrupt, Stop};
+use crate::{LinearSolver, Problem, Reason};
 
 /// How far conjugate gradients reduce the residual: in a step, and for a result that is kept.
 const STEP_REDUCTION: f64 = 0.1;
@@ -53,13 +54,14 @@ pub(crate) struct System {
 }
 
 impl System {
-    pub fn new(assembly: Assembly, backend: &Backend) -> Result<Self, Error> {
+    pub fn new(assembly: Assembly, backend: &Backend, interrupt: Interrupt) -> Result<Self, Stop> {
         let (n, m, edges) = (assembly.variables, assembly.unknowns.len(), &assembly.edges);
         let ordering = match backend.solver {
             LinearSolver::Auto => affordable_ordering(edges)?,
             LinearSolver::Cg => None,
             LinearSolver::Ldl | LinearSolver::Supernodal => Some(Ordering::new(edges)?),
         };
+        interrupt()?;
         let mut slots: Vec<u32> = (0..n as u32).chain(assembly.unknowns.iter().copied()).collect();
         let method = if let Some(ordering) = ordering {
             let ldl = Ldl::new(edges, ordering, backend)?;
@@ -101,7 +103,7 @@ impl System {
         roots: &[f64],
         coupling: Option<&Coupling>,
         interrupt: Interrupt,
-    ) -> ControlFlow<Reason> {
+    ) -> Result<(), Reason> {
         self.drop_anchor();
         let Assembly { variables: n, ref mut edges, ref unknowns, ref folded, ref folded_entries } =
             self.assembly;
@@ -137,7 +139,7 @@ impl System {
             }
             Method::Iterative(iterative) => iterative.set_diagonal(&self.diagonal),
         }
-        ControlFlow::Continue(())
+        Ok(())
     }
 
     /// From now on `apply` maps `point` to `image`, and solves only for the difference from that
@@ -166,7 +168,7 @@ impl System {
         out: &mut [f64],
         accuracy: Accuracy,
         interrupt: Interrupt,
-    ) -> ControlFlow<Reason> {
+    ) -> Result<(), Reason> {
         self.scatter(z);
         match &mut self.method {
             Method::Direct(ldl) => ldl.solve(&mut self.rhs),
@@ -190,7 +192,7 @@ impl System {
                 },
             )
         });
-        ControlFlow::Continue(())
+        Ok(())
     }
 
     #[inline(always)]

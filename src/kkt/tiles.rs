@@ -7,7 +7,7 @@
 
 use pool::Pool;
 
-use crate::groups::Groups;
+use crate::base::groups::Groups;
 
 /// The rows of a tile, which are 128 kB of the result, and its columns.
 const HEIGHT: usize = 1 << 14;
@@ -89,7 +89,7 @@ impl Tiles {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::matrix::Matrix;
+    use crate::base::matrix::Matrix;
 
     #[test]
     fn products_agree_across_tiles_and_threads() {

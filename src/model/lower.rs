@@ -10,8 +10,8 @@ use cones::Cones;
 
 use super::names::Source;
 use super::{Entry, Interval, Names, Parts, Set};
-use crate::limits::{MAX_DIMENSION, MAX_ENTRIES, require_at_most};
-use crate::matrix::Matrix;
+use crate::base::limits::{MAX_DIMENSION, MAX_ENTRIES, require_at_most};
+use crate::base::matrix::Matrix;
 use crate::{Error, Problem, Sense};
 
 /// The runs of rows of the standard form, in their order.

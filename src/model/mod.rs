@@ -18,6 +18,7 @@ pub(crate) use names::NameList;
 pub use names::{Names, Origin};
 pub(crate) use parts::{Entry, Interval, Parts, QuadraticRow, Set, lower_triangle};
 
+pub use crate::base::error::Mistake;
 use crate::problem::require_size;
 use crate::{Error, Outcome, Problem, Sense, Settings};
 
@@ -54,30 +55,6 @@ pub struct Model {
 pub struct ConstraintId {
     model: u32,
     index: usize,
-}
-
-/// What is wrong with one part of a model: see [`Error::Model`].
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Mistake {
-    /// A variable or a constraint was made by another model.
-    #[error("refers to another model")]
-    Foreign,
-    /// A coefficient or a constant is NaN or infinite.
-    #[error("holds {0}, but must be finite")]
-    NotFinite(f64),
-    /// A bound is NaN.
-    #[error("has a bound that is NaN")]
-    NanBound,
-    /// The two sides of a [`dot`] differ in length.
-    #[error("holds a dot product of {0} coefficients and {1} terms")]
-    Lengths(usize, usize),
-    /// The exponent of a power cone is out of range.
-    #[error("has the exponent {0}, which must be above 0 and below 1")]
-    Exponent(f64),
-    /// [`Model::dual`] was asked about a cone.
-    #[error("is a cone, which has no single dual value")]
-    NotLinear,
 }
 
 impl Default for Model {

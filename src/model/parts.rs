@@ -6,7 +6,7 @@ use std::ops::{Bound, RangeBounds};
 use super::Mistake;
 use super::names::NameList;
 use crate::Sense;
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 
 /// Each row is an affine function, and each constraint puts a run of rows in a set.
 ///

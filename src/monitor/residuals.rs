@@ -3,11 +3,12 @@
 use pool::{Pool, parts};
 
 use crate::Problem;
-use crate::prepare::Prepared;
-use crate::vectors::{
+use crate::base::vectors::{
     assign, larger, largest, largest_of, shared_assign, shared_sum, update, vectorised,
 };
-use crate::verdict::{Errors, Vectors};
+use crate::base::{Iterate, Vectors};
+use crate::prepare::Prepared;
+use crate::verdict::Errors;
 
 /// From this many entries of A, its two products are worth a thread each.
 const MANY_ENTRIES: usize = 100_000;
@@ -57,14 +58,9 @@ impl ResidualNorms {
         }
     }
 
-    /// The norms in the scaled units and in the user's, and xᵀPx, cᵀx and bᵀy.
-    pub fn measure(
-        &mut self,
-        Problem { p, a, b, c, cones, .. }: &Problem,
-        Vectors { x, y, s }: &mut Vectors,
-        tau: f64,
-    ) -> ([Norms; 2], [f64; 3]) {
-        let Self { ax, px, aty, residual, pool, .. } = self;
+    /// Forms Ax, Px and Aᵀy, which the other methods use.
+    pub fn multiply(&mut self, Problem { p, a, .. }: &Problem, Vectors { x, y, .. }: &Vectors) {
+        let Self { ax, px, aty, pool, .. } = self;
         let products = [(false, &mut *ax), (true, &mut *aty)].into_iter();
         let multiply = |(transposed, out): (bool, &mut Vec<f64>)| match transposed {
             false => a.multiply(x, out),
@@ -75,11 +71,47 @@ impl ResidualNorms {
             false => pool.for_each(products, multiply),
         }
         p.multiply_symmetric(x, px);
-        // The best slack of an inequality follows from x.
-        let rows = cones.zero..cones.linear_rows();
-        let slack = |b: f64, ax: f64| (b * tau - ax).max(0.0);
-        shared_assign(pool, &mut s[rows.clone()], &b[rows.clone()], &ax[rows], slack);
+    }
 
+    /// Gives each inequality the slack that suits x best.
+    pub fn fit_slacks(
+        &self,
+        Problem { b, cones, .. }: &Problem,
+        Iterate { v, tau, .. }: &mut Iterate,
+    ) {
+        let (rows, tau) = (cones.zero..cones.linear_rows(), *tau);
+        let slack = |b: f64, ax: f64| (b * tau - ax).max(0.0);
+        shared_assign(&self.pool, &mut v.s[rows.clone()], &b[rows.clone()], &self.ax[rows], slack);
+    }
+
+    /// The larger of ‖Ax + s‖∞ and ‖Px‖∞, in the scaled units and in the user's.
+    pub fn of_ray(
+        &mut self,
+        Problem { cones, .. }: &Problem,
+        Vectors { s, .. }: &Vectors,
+    ) -> [f64; 2] {
+        let Self { ax, px, row_units, column_units, residual, .. } = self;
+        let (residual, zero, linear) = (&mut residual[..ax.len()], cones.zero, cones.linear_rows());
+        vectorised(
+            #[inline(always)]
+            || {
+                residual[..zero].copy_from_slice(&ax[..zero]);
+                update(&mut residual[zero..linear], &ax[zero..], |_, ax| larger(0.0, ax));
+                assign(&mut residual[linear..], &ax[linear..], &s[linear..], |ax, s| ax + s);
+                let unscaled = in_units(residual, row_units).max(in_units(px, column_units));
+                [largest(residual).max(largest(px)), unscaled]
+            },
+        )
+    }
+
+    /// The norms in the scaled units and in the user's, and xᵀPx, cᵀx and bᵀy.
+    pub fn measure(
+        &mut self,
+        Problem { b, c, .. }: &Problem,
+        iterate: &Iterate,
+    ) -> ([Norms; 2], [f64; 3]) {
+        let Self { ax, px, aty, residual, pool, .. } = self;
+        let (Vectors { x, y, s }, tau) = (&iterate.v, iterate.tau);
         let primal = sizes(pool, [ax, s, b], -tau, &self.row_units, residual);
         let dual = sizes(pool, [px, aty, c], tau, &self.column_units, residual);
         let norms = std::array::from_fn(|units| {
@@ -91,7 +123,7 @@ impl ResidualNorms {
                 dual_terms: dual[2 * units + 1].max(c * tau),
             }
         });
-        (norms, [(&*x, &*px), (c, x), (b, y)].map(|(u, v)| shared_sum(pool, u, v, |u, v| u * v)))
+        (norms, [(x, &*px), (c, x), (b, y)].map(|(u, v)| shared_sum(pool, u, v, |u, v| u * v)))
     }
 }
 

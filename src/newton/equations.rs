@@ -14,14 +14,12 @@
 //! Near a solution H is so ill-conditioned that the rounding of d_y alone would ruin H·d_y. So that
 //! product is an unknown of its own, and each correction adds to it.
 
-use std::ops::ControlFlow;
-
-use super::point::Point;
-use super::scaling::{self, Family};
+use super::scaling::{self, Family, pair};
+use crate::base::vectors::{add_multiple, assign, dot, largest, norm, scale, update, vectorised};
+use crate::base::{Interrupt, Iterate};
 use crate::kkt::krylov::{Direction, Krylov};
-use crate::kkt::ldl::{Interrupt, Ldl};
+use crate::kkt::ldl::Ldl;
 use crate::kkt::{Accuracy, Coupling, System};
-use crate::vectors::{add_multiple, assign, dot, largest, norm, scale, update, vectorised};
 use crate::{Problem, Reason};
 
 /// What is added to the diagonal at first, and the least that may be.
@@ -98,7 +96,7 @@ impl<'a> Equations<'a> {
         (&mut self.linear.families, &mut self.target)
     }
 
-    pub fn residual_at(&mut self, Point { v, tau, .. }: &Point) -> &[f64] {
+    pub fn residual_at(&mut self, Iterate { v, tau, .. }: &Iterate) -> &[f64] {
         let Linearised { problem, residual, .. } = &mut self.linear;
         problem.apply_operator(&v.x, &v.y, *tau, residual);
         update(&mut residual[v.x.len()..], &v.s, |slack, s| s - slack);
@@ -128,7 +126,7 @@ impl<'a> Equations<'a> {
     }
 
     /// Linearises at `point`, and factors.
-    pub fn factor(&mut self, point: &Point, interrupt: Interrupt) -> ControlFlow<Reason> {
+    pub fn factor(&mut self, point: &Iterate, interrupt: Interrupt) -> Result<(), Reason> {
         self.residual_at(point);
         self.krylov.clear();
         self.linear.factor(point, self.regularisation, interrupt)
@@ -138,11 +136,11 @@ impl<'a> Equations<'a> {
     /// is refined, returns its error as a share of the residual.
     pub fn solve(
         &mut self,
-        point: &Point,
+        point: &Iterate,
         eta: f64,
         tau_target: f64,
         refine: bool,
-        step: &mut Point,
+        step: &mut Iterate,
     ) -> f64 {
         let Self { linear, target, unknowns, error, .. } = self;
         let (n, size) = (point.v.x.len(), error.len());
@@ -194,14 +192,14 @@ impl<'a> Equations<'a> {
 impl Linearised<'_> {
     fn factor(
         &mut self,
-        point: &Point,
+        point: &Iterate,
         regularisation: f64,
         interrupt: Interrupt,
-    ) -> ControlFlow<Reason> {
-        let (n, Point { v, tau, .. }) = (point.v.x.len(), point);
+    ) -> Result<(), Reason> {
+        let (n, Iterate { v, tau, .. }) = (point.v.x.len(), point);
         self.gap = point.gap();
         for family in &mut self.families {
-            family.scale(point.pair(), &mut self.roots[n..], &mut self.coupling);
+            family.scale(pair(point), &mut self.roots[n..], &mut self.coupling);
         }
         // x and y are held back in proportion to each other's size.
         let sizes = (norm(&v.y) + tau * 1e-3) / (norm(&v.x) + tau * 1e-3);
@@ -236,7 +234,7 @@ impl Linearised<'_> {
             &mut self.per_t,
         );
         self.pivot = self.gap - self.against_residual(&self.per_t);
-        ControlFlow::Continue(())
+        Ok(())
     }
 
     /// The unknowns for `rhs`, with `constant` in the last equation, and with regularisation.
@@ -293,7 +291,7 @@ fn solve_regularised(
         || {
             assign(&mut scratch[..n], rhs, roots, |f, root| f / root);
             assign(&mut scratch[n..], &rhs[n..], &roots[n..], |f, root| -f / root);
-            let never = &mut || ControlFlow::Continue(());
+            let never = &mut || Ok(());
             let _ = system.apply(scratch, out, Accuracy::Full, never);
             update(out, roots, |z, root| z / root);
         },

@@ -2,21 +2,17 @@
 //! and Chen (2024), with Gondzio's correctors, and started from the splitting iterate.
 
 mod equations;
-mod point;
 mod scaling;
 mod start;
 
-use std::ops::ControlFlow;
-
 use equations::Equations;
-use point::Point;
+use scaling::pair;
 
-use crate::Problem;
+use crate::base::{Budget, Iterate, Stop, Task, Vectors};
 use crate::kkt::ldl::{Backend, Work};
 use crate::kkt::{Assembly, System};
-use crate::solver::{Ending, Monitor, Trouble};
-use crate::stoppable::stoppable;
-use crate::verdict::Vectors;
+use crate::monitor::{Assessment, Check, Ending, Monitor, Trouble};
+use crate::{Problem, Reason};
 
 /// About how many steps a finish takes, and how many solves each step.
 const EXPECTED_STEPS: f64 = 15.0;
@@ -45,59 +41,60 @@ pub(crate) fn expected_work(problem: &Problem, system: Work) -> Option<f64> {
     Some(EXPECTED_STEPS * step)
 }
 
-/// Runs from the monitor's iterate, and if that breaks down, `from_cold_too`. It returns if every
-/// run does. `system` serves where the cones need no coupling, and is left in need of factoring.
+/// May end a run, given the errors after a step.
+type Review<'a> = &'a mut dyn FnMut(&Assessment, &mut Budget) -> Result<Option<Ending>, Reason>;
+
+/// Runs from `start`, and if that breaks down, `from_cold_too`. `system` serves where the cones need
+/// no coupling, and is left in need of factoring.
 pub(crate) fn finish(
     problem: &Problem,
-    system: &mut System,
-    backend: &Backend,
+    (system, backend): (&mut System, &Backend),
+    (start, from_cold_too): (Iterate, bool),
     monitor: &mut Monitor,
-    from_cold_too: bool,
-) -> ControlFlow<Ending> {
+    review: Review,
+) -> Result<Ending, Reason> {
     let coupling = scaling::coupling(&problem.cones);
     let mut own = None;
     if !coupling.edges.values.is_empty() {
         let (assembly, backend) = (Assembly::new(problem, Some(&coupling)), backend.clone());
         let size = assembly.edges.values.len() + assembly.edges.rows;
-        let set_up = move || System::new(assembly, &backend);
-        let system = stoppable(size, &mut || monitor.budget.poll(), set_up);
-        // A factor that is too large is a breakdown like any other.
-        own = system.map_break(Ending::Stopped)?.ok();
-        if own.as_ref().and_then(System::direct).is_none() {
-            return ControlFlow::Continue(());
-        }
+        let mut set_up =
+            Task::new(size, move |interrupt| System::new(assembly, &backend, interrupt));
+        own = match set_up.finish(&mut || monitor.budget.poll()) {
+            Ok(system) if system.direct().is_some() => Some(system),
+            Err(Stop::Limit(reason)) => return Err(reason),
+            // A factor that is too large is a breakdown like any other.
+            Ok(_) | Err(Stop::Failed(_)) => return Ok(Ending::Inconclusive),
+        };
     }
     let equations = Equations::new(problem, own.as_mut().unwrap_or(system), coupling);
-    let [point, step, spare] = [(); 3].map(|()| Point::zeros(problem));
-    let mut newton = Newton { equations, point, step, spare };
-    if start::warm(problem, &mut newton.equations, &monitor.iterate, monitor.tau, &mut newton.point)
-    {
-        newton.iterate(monitor)?;
-        monitor.require_balance(Trouble::Failed)?;
+    let [step, spare] = [(); 2].map(|()| Iterate::origin(problem.shape()));
+    let mut newton = Newton { equations, point: start, step, spare };
+    let mut ending = Ending::Inconclusive;
+    if start::warm(problem, &mut newton.equations, &mut newton.point) {
+        ending = newton.iterate(monitor, review)?;
     }
-    if from_cold_too {
+    if from_cold_too && matches!(ending, Ending::Inconclusive) {
         start::cold(&mut newton.equations, &mut newton.point);
-        newton.iterate(monitor)?;
-        monitor.require_balance(Trouble::Failed)?;
+        ending = newton.iterate(monitor, review)?;
     }
-    ControlFlow::Continue(())
+    Ok(ending)
 }
 
 struct Newton<'a> {
     equations: Equations<'a>,
-    point: Point,
-    step: Point,
-    spare: Point,
+    point: Iterate,
+    step: Iterate,
+    spare: Iterate,
 }
 
 impl Newton<'_> {
-    fn iterate(&mut self, monitor: &mut Monitor) -> ControlFlow<Ending> {
+    fn iterate(&mut self, monitor: &mut Monitor, review: Review) -> Result<Ending, Reason> {
         let (mut stalls, first_gap) = (0, self.point.gap());
         self.equations.reset_regularisation();
         for count in 1..=MAX_STEPS {
-            monitor.budget.newton_step().map_break(Ending::Stopped)?;
-            let factored = self.equations.factor(&self.point, &mut || monitor.budget.poll());
-            factored.map_break(Ending::Stopped)?;
+            monitor.budget.newton_step()?;
+            self.equations.factor(&self.point, &mut || monitor.budget.poll())?;
 
             let sigma = (1.0 - self.predict()).powi(3);
             let (error, longest) = self.correct(sigma);
@@ -113,17 +110,30 @@ impl Newton<'_> {
                 break;
             }
             // A step from an unstable factor is taken again, with more regularisation.
-            if self.equations.adapt_regularisation(error) || exact_enough {
-                self.point.advance(length, &self.step);
-                let Vectors { y, s, .. } = &mut self.point.v;
-                self.equations.families().0.iter_mut().for_each(|family| family.keep_inside(y, s));
-                monitor.iterate.copy_from(&self.point.v);
-                if monitor.assess(self.point.tau)?.false_certificate || count % REVIEW == 0 {
-                    monitor.require_balance(Trouble::Suspected)?;
-                }
+            if !self.equations.adapt_regularisation(error) && !exact_enough {
+                continue;
+            }
+            self.advance(length);
+            let errors = match monitor.assess(&self.point)? {
+                Check::Ended(ending) => return Ok(ending),
+                Check::Open(errors) => errors,
+            };
+            if let Some(ending) = review(&errors, monitor.budget)? {
+                return Ok(ending);
+            }
+            let is_suspect = errors.false_certificate || count % REVIEW == 0;
+            if is_suspect && monitor.is_unbalanced(Trouble::Suspected) {
+                return Ok(Ending::Unbalanced);
             }
         }
-        ControlFlow::Continue(())
+        let is_unbalanced = monitor.is_unbalanced(Trouble::Failed);
+        Ok(if is_unbalanced { Ending::Unbalanced } else { Ending::Inconclusive })
+    }
+
+    fn advance(&mut self, length: f64) {
+        self.point.advance(length, &self.step);
+        let Vectors { y, s, .. } = &mut self.point.v;
+        self.equations.families().0.iter_mut().for_each(|family| family.keep_inside(y, s));
     }
 
     /// Finds the step that aims straight at a solution, and returns how far it can go.
@@ -141,7 +151,7 @@ impl Newton<'_> {
         let mu = point.gap() / equations.degree();
         let (families, target) = equations.families();
         for family in families {
-            family.target(point.pair(), step.pair(), sigma * mu, target);
+            family.target(pair(point), pair(step), sigma * mu, target);
         }
         let tau_target = point.tau * point.kappa + step.tau * step.kappa - sigma * mu;
         let mut error = equations.solve(point, 1.0 - sigma, tau_target, true, step);
@@ -155,7 +165,7 @@ impl Newton<'_> {
             let mu_there = mu * (1.0 - aim * (1.0 - sigma));
             let (families, target) = equations.families();
             for family in families {
-                family.recentre(point.pair(), step.pair(), aim, mu_there, target);
+                family.recentre(pair(point), pair(step), aim, mu_there, target);
             }
             std::mem::swap(step, spare);
             let new_error = equations.solve(point, 1.0 - sigma, tau_target, true, step);
@@ -174,6 +184,6 @@ impl Newton<'_> {
         let fall = (-step.tau / point.tau).max(-step.kappa / point.kappa).max(1.0 / limit);
         let families = equations.families().0.iter_mut();
         families
-            .fold(1.0 / fall, |limit, family| family.longest_step(point.pair(), step.pair(), limit))
+            .fold(1.0 / fall, |limit, family| family.longest_step(pair(point), pair(step), limit))
     }
 }

@@ -1,28 +1,20 @@
 //! Starting points, which lie on the central path: each cone has y ∘ s = μ·e, τ = 1 and κ = μ.
 
 use super::equations::Equations;
-use super::point::Point;
 use crate::Problem;
-use crate::vectors::{dot, norm, scale};
-use crate::verdict::Vectors;
+use crate::base::Iterate;
+use crate::base::vectors::{dot, norm, scale};
 
 /// μ at a cold start, on the scaled problem.
 const COLD: f64 = 1.0;
 /// The least μ, against the sizes of y and s, at which the scalings are still accurate.
 const LEAST_GAP: f64 = 1e-12;
 
-/// Smooths `iterate`/`tau` onto the path, at the gap that its errors suggest. Returns false if that
+/// Smooths `point` onto the path, at the gap that its errors suggest. Returns false if that
 /// is no better than a cold start.
-pub(super) fn warm(
-    problem: &Problem,
-    equations: &mut Equations,
-    iterate: &Vectors,
-    tau: f64,
-    point: &mut Point,
-) -> bool {
-    point.v.copy_from(iterate);
+pub(super) fn warm(problem: &Problem, equations: &mut Equations, point: &mut Iterate) -> bool {
     for v in [&mut point.v.x, &mut point.v.y, &mut point.v.s] {
-        scale(v, 1.0 / tau);
+        scale(v, 1.0 / point.tau);
     }
     point.tau = 1.0;
     let (v, (dual, primal)) = (&point.v, equations.residual_at(point).split_at(problem.c.len()));
@@ -38,12 +30,12 @@ pub(super) fn warm(
     useful
 }
 
-pub(super) fn cold(equations: &mut Equations, point: &mut Point) {
-    point.clear();
+pub(super) fn cold(equations: &mut Equations, point: &mut Iterate) {
+    [&mut point.v.x, &mut point.v.y, &mut point.v.s].into_iter().for_each(|v| v.fill(0.0));
     centre(equations, point, COLD, 1.0);
 }
 
-fn centre(equations: &mut Equations, Point { v, tau, kappa }: &mut Point, mu: f64, ratio: f64) {
+fn centre(equations: &mut Equations, Iterate { v, tau, kappa }: &mut Iterate, mu: f64, ratio: f64) {
     for family in equations.families().0 {
         family.centre(&mut v.y, &mut v.s, mu, ratio);
     }

@@ -8,9 +8,9 @@
 use std::ops::Range;
 
 use crate::Problem;
+use crate::base::Vectors;
+use crate::base::vectors::{add_multiple, assign, dot, larger, largest, norm, scale, update};
 use crate::geometry::{Rotation, Shape, Side};
-use crate::vectors::{add_multiple, assign, dot, larger, largest, norm, scale, update};
-use crate::verdict::Vectors;
 
 /// Where the factors of a typical cone differ by less than this, and those of each cone by less than
 /// its square, the iteration copes.

@@ -11,8 +11,8 @@ use cones::INFINITE_BOUND;
 
 use super::Answer;
 use crate::Problem;
-use crate::matrix::Matrix;
-use crate::verdict::Vectors;
+use crate::base::Vectors;
+use crate::base::matrix::Matrix;
 
 pub(crate) struct BoxRows {
     /// The rows of the box, and its part of A and b.

@@ -6,10 +6,10 @@
 
 use super::balance::Factors;
 use crate::Problem;
+use crate::base::Vectors;
+use crate::base::matrix::Matrix;
+use crate::base::vectors::{larger, largest, scale, update};
 use crate::geometry::{Rotation, Shape, Side};
-use crate::matrix::Matrix;
-use crate::vectors::{larger, largest, scale, update};
-use crate::verdict::Vectors;
 
 const RUIZ_PASSES: usize = 10;
 /// The passes end early once no factor changes by more than this share.

@@ -2,8 +2,8 @@
 
 use super::Kept;
 use crate::Problem;
-use crate::matrix::Matrix;
-use crate::verdict::Vectors;
+use crate::base::Vectors;
+use crate::base::matrix::Matrix;
 
 pub(crate) struct FreeRows {
     kept: Kept,

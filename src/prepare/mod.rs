@@ -3,7 +3,6 @@
 mod balance;
 mod box_rows;
 mod chordal;
-mod convexity;
 mod equilibrate;
 mod free_rows;
 mod kept;
@@ -14,13 +13,12 @@ use std::borrow::Cow;
 
 pub(crate) use box_rows::BoxRows;
 use chordal::Decomposition;
-pub(crate) use convexity::{check_convexity, check_convexity_with};
 pub(crate) use equilibrate::Scaling;
 use free_rows::FreeRows;
 use kept::Kept;
 use presolve::Presolve;
 
-use crate::verdict::Vectors;
+use crate::base::{Iterate, Vectors};
 use crate::{Problem, Size};
 
 /// What vectors stand for. Rays are taken back without the constant terms of a stage.
@@ -85,16 +83,20 @@ impl Prepared {
     }
 
     /// The same problem, scaled to suit an iterate of this one, which is carried over.
-    pub fn rescaled(&self, original: &Problem, point: &mut Vectors, tau: f64) -> Self {
-        let changes = self.scaling.changes_for(&self.problem, point, tau);
+    pub fn rescaled(
+        &self,
+        original: &Problem,
+        Iterate { v: point, tau, .. }: &mut Iterate,
+    ) -> Self {
+        let changes = self.scaling.changes_for(&self.problem, point, *tau);
         let (mut problem, stages, constant) = transform(original, self.reductions);
         let scaling = self.scaling.changed(&mut problem, changes, point);
         Self { problem, scaling, constant, stages, reductions: self.reductions }
     }
 
     /// The largest ratio by which [`rescaled`](Self::rescaled) would scale two rows of one cone.
-    pub fn imbalance_at(&self, point: &Vectors, tau: f64) -> f64 {
-        self.scaling.changes_for(&self.problem, point, tau).1.imbalance(&self.problem)
+    pub fn imbalance_at(&self, Iterate { v, tau, .. }: &Iterate) -> f64 {
+        self.scaling.changes_for(&self.problem, v, *tau).1.imbalance(&self.problem)
     }
 
     /// Takes new data for the same problem, if the present patterns and scaling can hold them.

@@ -2,8 +2,8 @@
 //!
 //! Equilibration would blow such a row up and enforce it. It is taken as 0 = 0 instead.
 
-use crate::matrix::Matrix;
-use crate::vectors::{larger, largest_of};
+use crate::base::matrix::Matrix;
+use crate::base::vectors::{larger, largest_of};
 use crate::{NoiseRows, Problem, Settings};
 
 /// Every number of such a row is below this, and below that share of the largest in its column.

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use sprs::{CsMatViewI, SpIndex};
 
 use crate::Error;
-use crate::limits::{MAX_DIMENSION, MAX_ENTRIES, require_at_most};
-use crate::matrix::Matrix;
+use crate::base::limits::{MAX_DIMENSION, MAX_ENTRIES, require_at_most};
+use crate::base::matrix::Matrix;
 
 /// Mirror entries of P may differ by this share, since products such as FᵀF round differently.
 const SYMMETRY_TOLERANCE: f64 = 1e-10;
@@ -158,6 +158,11 @@ impl Problem {
     /// The sense of the reported objective.
     pub fn sense(&self) -> Sense {
         self.sense
+    }
+
+    /// The numbers of rows and of variables.
+    pub(crate) fn shape(&self) -> (usize, usize) {
+        (self.b.len(), self.c.len())
     }
 
     /// out ← (Px + Aᵀy + cτ, bτ − Ax), the first two rows of the embedding.

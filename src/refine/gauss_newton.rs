@@ -11,10 +11,10 @@ use std::ops::Range;
 
 use super::Refined;
 use super::normal_equations::NormalEquations;
+use crate::base::matrix::Matrix;
+use crate::base::vectors::{assign, dot, largest, update};
 use crate::geometry::{Shape, Stiffness};
 use crate::kkt::krylov::{Direction, Krylov};
-use crate::matrix::Matrix;
-use crate::vectors::{assign, dot, largest, update};
 
 /// The share of its terms that an equation may be left with.
 const EXACT: f64 = 3e-14;

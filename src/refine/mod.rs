@@ -11,9 +11,9 @@ mod normal_equations;
 use gauss_newton::System;
 
 use crate::Problem;
+use crate::base::matrix::Matrix;
+use crate::base::vectors::largest;
 use crate::geometry::{Rotation, Side, first_curved_row};
-use crate::matrix::Matrix;
-use crate::vectors::largest;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Refined {

@@ -1,12 +1,10 @@
 //! Solves (BBᵀ + δI)·λ = r by factoring [I, Bᵀ; B, −δI], where B is a matrix with its rows and
 //! columns scaled. It preconditions the refinement.
 
-use std::ops::ControlFlow;
-
 use crate::LinearSolver;
+use crate::base::matrix::Matrix;
 use crate::kkt::affordable_ordering;
 use crate::kkt::ldl::{Backend, Ldl};
-use crate::matrix::Matrix;
 
 /// δ. The Krylov method undoes it.
 const REGULARISATION: f64 = 1e-12;
@@ -52,7 +50,7 @@ impl NormalEquations {
         for (scaled, (i, j, value)) in self.values.iter_mut().zip(matrix.entries()) {
             *scaled = by_row[i] * value * by_column[j];
         }
-        let never = &mut || ControlFlow::Continue(());
+        let never = &mut || Ok(());
         let _ = self.ldl.factor(&self.values, &self.diagonal, |i| self.diagonal[i], never);
     }
 

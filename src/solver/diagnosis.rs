@@ -1,5 +1,6 @@
 //! What a stalled solve reached, and its likely cause.
 
+use crate::monitor::Symptoms;
 use crate::verify::{self, Check, Place, Test};
 use crate::{Diagnosis, Point, Problem, Settings};
 
@@ -7,18 +8,6 @@ use crate::{Diagnosis, Point, Problem, Settings};
 const NEAR_ROUNDING: f64 = 1e-11;
 /// Numbers that differ by more than this leave few digits for the smaller.
 const WIDE: f64 = 1e9;
-
-/// What the iteration saw.
-#[derive(Clone, Copy)]
-pub(crate) struct Symptoms {
-    /// The best point's error by all the solver's tests, as a multiple of what is allowed.
-    pub error_ratio: f64,
-    /// Certificates that met their tolerance, but could not be made exact.
-    pub near_proof: bool,
-    pub near_ray: bool,
-    /// The slacks kept growing as the residual fell.
-    pub running_away: bool,
-}
 
 pub(super) fn diagnose(
     problem: &Problem,

@@ -1,19 +1,20 @@
-//! What is set up for one problem and kept between solves, and the order of the two phases.
+//! What is set up for one problem and kept between solves, and the attempts that make up a solve.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::budget::Budget;
-use super::diagnosis::{Symptoms, diagnose};
-use super::phases::{Entry, phases};
+use super::diagnosis::diagnose;
+use super::origin;
+use super::phases::{Entry, Phases};
+use super::ray_search::RaySearch;
 use super::update::Start;
-use super::{Ending, Monitor, backend, origin};
+use crate::base::vectors::largest_of;
+use crate::base::{Budget, Interrupt, Iterate, Stop, Task, Vectors};
+use crate::kkt::ldl::Backend;
+use crate::monitor::{Ending, Monitor, Symptoms};
 use crate::prepare::{Answer, Change, Prepared, Reductions};
 use crate::splitting::Splitting;
-use crate::stoppable::stoppable;
-use crate::vectors::largest_of;
-use crate::verdict::{Vectors, is_fragile};
-use crate::{Error, Point, Problem, Reason, Settings, Unboundedness, Verdict};
+use crate::verdict::is_fragile;
+use crate::{Point, Problem, Reason, Settings, Unboundedness, Verdict};
 
 /// Numbers in files are often cut to eight or nine digits, which can leave contradictions this small.
 const THIN_MARGIN: f64 = 1e-8;
@@ -22,192 +23,214 @@ const SECOND_PROOF_STEPS: usize = 1000;
 /// How often one solve may scale its cones afresh.
 const RESCALINGS: usize = 3;
 
+/// What all the engines of one solver share.
+#[derive(Clone)]
+pub(super) struct Context {
+    pub settings: Settings,
+    pub backend: Backend,
+}
+
+pub(super) enum Conclusion {
+    Verdict(Verdict),
+    /// A ray that still needs a feasible point, and the best point on the way.
+    Ray(Unboundedness, Point),
+}
+
 pub(super) struct Engine {
     prepared: Prepared,
     splitting: Splitting,
-    /// Where the last solve ended, on the scaled problem, and its τ.
-    last: Option<(Vectors, f64)>,
+    /// Where the last solve ended, on the scaled problem.
+    last: Option<Iterate>,
 }
 
 impl Engine {
+    pub fn new(
+        problem: &Arc<Problem>,
+        context: &Context,
+        reductions: Reductions,
+        budget: &mut Budget,
+    ) -> Result<Self, Stop> {
+        Self::set_up(None, problem, context, reductions).finish(&mut || budget.poll())
+    }
+
     /// Sets a problem up, and keeps what it can of an `earlier` engine whose data have changed.
     pub fn set_up(
         earlier: Option<(Self, Change)>,
         problem: &Arc<Problem>,
-        settings: &Settings,
+        context: &Context,
         reductions: Reductions,
-        budget: &mut Budget,
-    ) -> ControlFlow<Reason, Result<Self, Error>> {
-        let (problem, settings) = (Arc::clone(problem), settings.clone());
-        stoppable(size(&problem), &mut || budget.poll(), move || match earlier {
-            Some((engine, change)) => engine.refresh(&problem, &settings, reductions, change),
-            None => Self::new(&problem, &settings, reductions),
+    ) -> Task<Self> {
+        let (problem, context) = (Arc::clone(problem), context.clone());
+        Task::new(size(&problem), move |interrupt| {
+            let mut start = Start::Last;
+            if let Some((mut engine, change)) = earlier {
+                if engine.refresh(&problem, reductions, change) {
+                    return Ok(engine);
+                }
+                start = engine.last_answer().map_or(Start::Last, Start::From);
+            }
+            let mut engine = Self::on(Prepared::new(&problem, reductions), &context, interrupt)?;
+            engine.start(start);
+            Ok(engine)
         })
     }
 
-    fn new(problem: &Problem, settings: &Settings, reductions: Reductions) -> Result<Self, Error> {
-        let prepared = Prepared::new(problem, reductions);
-        let splitting = Splitting::new(&prepared.problem, settings, &backend(settings))?;
+    fn on(
+        prepared: Prepared,
+        Context { settings, backend }: &Context,
+        interrupt: Interrupt,
+    ) -> Result<Self, Stop> {
+        interrupt()?;
+        let splitting = Splitting::new(&prepared.problem, settings, backend, interrupt)?;
         Ok(Self { prepared, splitting, last: None })
     }
 
-    /// Follows a change of the data, and keeps as much as that allows.
-    fn refresh(
-        mut self,
-        problem: &Problem,
-        settings: &Settings,
-        reductions: Reductions,
-        change: Change,
-    ) -> Result<Self, Error> {
-        match self.prepared.refresh(problem, reductions, change) {
-            Change::Vectors => {}
-            Change::Matrices => self.splitting.reload(&self.prepared.problem),
-            Change::All => {
-                let start = self.last.take().map_or(Start::Last, |(last, tau)| {
-                    let mut answer = Vectors::default();
-                    self.prepared.restore(&last, Answer::Point { tau }, &mut answer);
-                    answer.s.iter_mut().filter(|s| s.is_infinite()).for_each(|s| *s = 0.0);
-                    Start::From(answer)
-                });
-                drop(self);
-                self = Self::new(problem, settings, reductions)?;
-                self.start(start);
-            }
+    /// Follows a change of the data. Returns false if the problem must be set up afresh.
+    fn refresh(&mut self, problem: &Problem, reductions: Reductions, change: Change) -> bool {
+        let change = self.prepared.refresh(problem, reductions, change);
+        if change == Change::Matrices {
+            self.splitting.reload(&self.prepared.problem);
         }
-        Ok(self)
+        change != Change::All
+    }
+
+    fn last_answer(&self) -> Option<Vectors> {
+        let (last, mut answer) = (self.last.as_ref()?, Vectors::default());
+        self.prepared.restore(&last.v, Answer::Point { tau: last.tau }, &mut answer);
+        answer.s.iter_mut().filter(|s| s.is_infinite()).for_each(|s| *s = 0.0);
+        Some(answer)
     }
 
     pub fn start(&mut self, start: Start) {
         match start {
             Start::Last => return,
             Start::Cold => self.last = None,
-            Start::From(point) => self.last = self.prepared.reduce(point).map(|point| (point, 1.0)),
+            Start::From(point) => self.last = self.prepared.reduce(point).map(Iterate::from),
         }
-        self.splitting.fit_metric(&self.prepared.problem, self.last.as_ref().map(|last| &last.0));
+        self.fit_metric();
     }
 
-    /// Iterates up to a verdict, or to a ray and the best point on the way.
+    fn fit_metric(&mut self) {
+        self.splitting.fit_metric(&self.prepared.problem, self.last.as_ref().map(|last| &last.v));
+    }
+
+    /// Iterates up to a conclusion, and again without presolve if that may have spoilt it.
     pub fn run(
         &mut self,
         problem: &Arc<Problem>,
-        settings: &Settings,
+        context: &Context,
         budget: &mut Budget,
-    ) -> ControlFlow<Verdict, (Unboundedness, Point)> {
-        let result = self.attempt(problem, settings, budget);
+    ) -> Conclusion {
+        let first = self.attempt(problem, context, budget);
         if self.prepared.presolved().is_none() {
-            return result;
+            return first;
         }
-        let unreduced = |budget: &mut Budget| {
-            Self::set_up(None, problem, settings, Reductions::Chordal, budget)
-        };
-        if is_doubtful(&result, problem, settings) {
+        let unreduced =
+            |budget: &mut Budget| Self::new(problem, context, Reductions::Chordal, budget);
+        if first.is_doubtful(problem, &context.settings) {
             return match unreduced(budget) {
-                ControlFlow::Continue(Ok(unreduced)) => {
+                Ok(unreduced) => {
                     *self = unreduced;
                     budget.statistics.presolved = None;
-                    more_accurate(result, self.attempt(problem, settings, budget))
+                    let second = self.attempt(problem, context, budget);
+                    if first.accuracy() < second.accuracy() { first } else { second }
                 }
-                ControlFlow::Continue(Err(_)) => result,
-                ControlFlow::Break(reason) => {
-                    let best = match result {
-                        ControlFlow::Break(Verdict::Undecided { best, .. })
-                        | ControlFlow::Continue((_, best)) => best,
-                        ControlFlow::Break(_) => origin(problem),
-                    };
-                    ControlFlow::Break(Verdict::undecided(reason, best))
+                Err(Stop::Failed(_)) => first,
+                Err(Stop::Limit(reason)) => {
+                    let best = first.into_best().unwrap_or_else(|| origin(problem));
+                    Conclusion::Verdict(Verdict::undecided(reason, best))
                 }
             };
         }
         // Undoing presolve can inflate a proof. It stands, unless a plainer one is soon found.
-        if let ControlFlow::Break(Verdict::Infeasible(proof)) = &result
-            && is_fragile(problem, &proof.y, settings.eps_infeas)
-            && let ControlFlow::Continue(Ok(mut unreduced)) = unreduced(budget)
-            && let plainer @ ControlFlow::Break(Verdict::Infeasible(_)) = budget
+        if let Conclusion::Verdict(Verdict::Infeasible(proof)) = &first
+            && is_fragile(problem, &proof.y, context.settings.eps_infeas)
+            && let Ok(mut unreduced) = unreduced(budget)
+            && let plainer @ Conclusion::Verdict(Verdict::Infeasible(_)) = budget
                 .with_at_most(SECOND_PROOF_STEPS, |budget| {
-                    unreduced.attempt(problem, settings, budget)
+                    unreduced.attempt(problem, context, budget)
                 })
         {
             budget.statistics.presolved = None;
             return plainer;
         }
-        result
+        first
     }
 
     /// Runs the phases, and again each time that they ask for the cones to be scaled afresh.
     fn attempt(
         &mut self,
-        problem: &Problem,
-        settings: &Settings,
+        original: &Problem,
+        context: &Context,
         budget: &mut Budget,
-    ) -> ControlFlow<Verdict, (Unboundedness, Point)> {
-        let statistics = &mut budget.statistics;
-        statistics.presolved = statistics.presolved.or(self.prepared.presolved());
+    ) -> Conclusion {
+        let Context { settings, backend } = context;
+        budget.statistics.presolved = budget.statistics.presolved.or(self.prepared.presolved());
         let (mut rescalings, mut best) = (0, None::<(Point, Symptoms)>);
         let reason = loop {
             let Self { prepared, splitting, last } = self;
             let newton_steps = budget.statistics.newton_steps;
             let mut monitor =
-                Monitor::new(problem, prepared, settings, budget, splitting.pool().clone());
+                Monitor::new(original, prepared, settings, budget, backend.pool.clone());
             monitor.may_rescale = rescalings < RESCALINGS;
-            let mut entry = Entry::Cold;
-            if let Some((point, tau)) = last.take() {
-                (monitor.iterate, monitor.tau) = (point, tau);
-                entry = if rescalings > 0 { Entry::Rescaled } else { Entry::Warm };
-            }
-            let ending = phases(&prepared.problem, settings, splitting, entry, &mut monitor);
+            let entry = last
+                .take()
+                .map_or(Entry::Cold, if rescalings > 0 { Entry::Rescaled } else { Entry::Warm });
+            let (problem, rays) = (&prepared.problem, RaySearch::new(original, context));
+            let ending =
+                Phases { problem, settings, backend, splitting, rays }.run(entry, &mut monitor);
             splitting.report(&mut monitor.budget.statistics);
-            if let Ending::Stopped(_) | Ending::Unbalanced = ending {
-                let now = (monitor.best_point(), monitor.symptoms());
-                best =
-                    Some(best.filter(|best| best.1.error_ratio < now.1.error_ratio).unwrap_or(now));
-            }
 
-            let tau = match ending {
-                Ending::Solved(_) | Ending::Unbalanced => Some(monitor.tau),
-                Ending::Stopped(_) => Some(monitor.recall_best()),
-                Ending::Infeasible(_) | Ending::Ray(_) => None,
+            *last = match ending {
+                Ok(Ending::Solved(_) | Ending::Unbalanced) => Some(monitor.latest().clone()),
+                Ok(Ending::Inconclusive | Ending::Stalled) | Err(_) => Some(monitor.best().clone()),
+                Ok(Ending::Infeasible(_) | Ending::Ray(_)) => None,
             };
-            *last = tau.map(|tau| (std::mem::take(&mut monitor.iterate), tau));
             // Splitting's own metric is out of date if it did not find this point itself.
             if last.is_none() || monitor.budget.statistics.newton_steps > newton_steps {
-                splitting.fit_metric(&prepared.problem, last.as_ref().map(|last| &last.0));
+                splitting.fit_metric(problem, last.as_ref().map(|last| &last.v));
             }
-            match ending {
-                Ending::Solved(point) => return ControlFlow::Break(Verdict::Solved(point)),
-                Ending::Infeasible(proof) => return ControlFlow::Break(Verdict::Infeasible(proof)),
-                Ending::Ray(ray) => return ControlFlow::Continue((ray, monitor.best_point())),
-                Ending::Stopped(reason) => break reason,
-                Ending::Unbalanced => rescalings += 1,
-            }
-            if let ControlFlow::Break(reason) = self.rescale(problem, settings, budget) {
+            let reason = match ending {
+                Ok(Ending::Solved(point)) => return Conclusion::Verdict(Verdict::Solved(point)),
+                Ok(Ending::Infeasible(proof)) => {
+                    return Conclusion::Verdict(Verdict::Infeasible(proof));
+                }
+                Ok(Ending::Ray(ray)) => return Conclusion::Ray(ray, monitor.best_point()),
+                Ok(Ending::Unbalanced) => None,
+                Ok(Ending::Inconclusive | Ending::Stalled) => Some(Reason::Stalled),
+                Err(reason) => Some(reason),
+            };
+            let now = (monitor.best_point(), monitor.symptoms());
+            best = Some(best.filter(|best| best.1.error_ratio < now.1.error_ratio).unwrap_or(now));
+            if let Some(reason) = reason.or_else(|| self.rescale(original, context, budget).err()) {
                 break reason;
             }
+            rescalings += 1;
         };
         let (best, symptoms) = best.expect("a run that is stopped leaves its best point");
         let diagnosis =
-            (reason == Reason::Stalled).then(|| diagnose(problem, &best, settings, symptoms));
-        ControlFlow::Break(Verdict::Undecided { reason, best, diagnosis })
+            (reason == Reason::Stalled).then(|| diagnose(original, &best, settings, symptoms));
+        Conclusion::Verdict(Verdict::Undecided { reason, best, diagnosis })
     }
 
     /// Scales the problem to suit the last point.
     fn rescale(
         &mut self,
         problem: &Problem,
-        settings: &Settings,
+        context: &Context,
         budget: &mut Budget,
-    ) -> ControlFlow<Reason> {
-        let Some((mut point, tau)) = self.last.take() else { return ControlFlow::Continue(()) };
-        let (prepared, settings) =
-            (self.prepared.rescaled(problem, &mut point, tau), settings.clone());
-        let rescaled = stoppable(size(problem), &mut || budget.poll(), move || {
-            let splitting = Splitting::new(&prepared.problem, &settings, &backend(&settings));
-            splitting.map(|splitting| Self { prepared, splitting, last: Some((point, tau)) })
-        })?;
-        // A factor that has grown too large ends the solve like any other failure to go on.
-        rescaled.map_or(ControlFlow::Break(Reason::Stalled), |rescaled| {
-            *self = rescaled;
-            ControlFlow::Continue(())
-        })
+    ) -> Result<(), Reason> {
+        let Some(mut point) = self.last.take() else { return Ok(()) };
+        let (prepared, context) = (self.prepared.rescaled(problem, &mut point), context.clone());
+        let mut set_up =
+            Task::new(size(problem), move |interrupt| Self::on(prepared, &context, interrupt));
+        match set_up.finish(&mut || budget.poll()) {
+            Ok(rescaled) => *self = Self { last: Some(point), ..rescaled },
+            Err(Stop::Limit(reason)) => return Err(reason),
+            // A factor that has grown too large ends the solve like any other failure to go on.
+            Err(Stop::Failed(_)) => return Err(Reason::Stalled),
+        }
+        Ok(())
     }
 }
 
@@ -215,36 +238,33 @@ fn size(problem: &Problem) -> usize {
     problem.a.values.len() + problem.p.values.len() + problem.b.len()
 }
 
-/// The `second` result, unless both have stalled and the first got further.
-fn more_accurate<T>(
-    first: ControlFlow<Verdict, T>,
-    second: ControlFlow<Verdict, T>,
-) -> ControlFlow<Verdict, T> {
-    let accuracy = |result: &ControlFlow<Verdict, T>| match result {
-        ControlFlow::Break(Verdict::Undecided { diagnosis: Some(diagnosis), .. }) => {
-            diagnosis.accuracy
-        }
-        _ => f64::NAN,
-    };
-    if accuracy(&first) < accuracy(&second) { first } else { second }
-}
+impl Conclusion {
+    /// NaN unless it is a stall.
+    fn accuracy(&self) -> f64 {
+        let Self::Verdict(verdict) = self else { return f64::NAN };
+        verdict.diagnosis().map_or(f64::NAN, |diagnosis| diagnosis.accuracy)
+    }
 
-/// Whether presolve may have magnified rounding in the data: the solve stalled, or its certificate
-/// rests on a part of b or c that is well within the tolerance.
-fn is_doubtful(
-    result: &ControlFlow<Verdict, (Unboundedness, Point)>,
-    problem: &Problem,
-    settings: &Settings,
-) -> bool {
-    let largest_term = match result {
-        ControlFlow::Break(Verdict::Infeasible(proof)) => {
-            largest_of(&problem.b, &proof.y, |b, y| if y == 0.0 { 0.0 } else { b * y })
+    fn into_best(self) -> Option<Point> {
+        match self {
+            Self::Verdict(Verdict::Undecided { best, .. }) | Self::Ray(_, best) => Some(best),
+            Self::Verdict(_) => None,
         }
-        ControlFlow::Continue((ray, _)) => largest_of(&problem.c, &ray.x, |c, x| c * x),
-        ControlFlow::Break(verdict) => {
-            return matches!(verdict, Verdict::Undecided { reason: Reason::Stalled, .. });
-        }
-    };
-    // The terms add up to −1.
-    largest_term * settings.eps_rel.min(THIN_MARGIN) > 1.0
+    }
+
+    /// Whether presolve may have magnified rounding in the data: the solve stalled, or its
+    /// certificate rests on a part of b or c that is well within the tolerance.
+    fn is_doubtful(&self, problem: &Problem, settings: &Settings) -> bool {
+        let largest_term = match self {
+            Self::Verdict(Verdict::Infeasible(proof)) => {
+                largest_of(&problem.b, &proof.y, |b, y| if y == 0.0 { 0.0 } else { b * y })
+            }
+            Self::Ray(ray, _) => largest_of(&problem.c, &ray.x, |c, x| c * x),
+            Self::Verdict(verdict) => {
+                return matches!(verdict, Verdict::Undecided { reason: Reason::Stalled, .. });
+            }
+        };
+        // The terms add up to −1.
+        largest_term * settings.eps_rel.min(THIN_MARGIN) > 1.0
+    }
 }

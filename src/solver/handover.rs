@@ -1,7 +1,7 @@
 //! When splitting gives way to the Newton finish. It depends on counted work alone.
 
-use super::Assessment;
 use crate::Problem;
+use crate::monitor::Assessment;
 
 /// The work that splitting is always given, as a multiple of the finish's expected work.
 const LEAST_IF_WARM: f64 = 1.5;

@@ -1,31 +1,25 @@
-//! Set-up and solve.
+//! Set-up and solve: the order of the phases, updates, and the search for rays.
 
-mod budget;
-mod candidate;
 mod diagnosis;
 mod engine;
 mod handover;
-mod monitor;
 mod phases;
 mod ray_search;
-mod residuals;
 mod stall;
 mod update;
 
 use std::ops::ControlFlow;
-use std::sync::{Arc, LazyLock};
-use std::time::Instant;
+use std::sync::Arc;
 
-pub(crate) use budget::Budget;
-use engine::Engine;
-pub(crate) use monitor::{Assessment, Ending, Monitor, Trouble};
-use pool::Pool;
+use engine::{Conclusion, Context, Engine};
 use update::Start;
 
+use crate::base::matrix::Matrix;
+use crate::base::{Budget, Interrupt, Stop, Stopwatch, Task, Vectors};
+use crate::kkt::check_convexity;
 use crate::kkt::ldl::Backend;
-use crate::matrix::Matrix;
-use crate::prepare::{Change, Reductions, check_convexity, check_convexity_with, noise_rows};
-use crate::verdict::{Termination, Vectors};
+use crate::prepare::{Change, Reductions, noise_rows};
+use crate::verdict::Termination;
 use crate::{
     Diagnosis, Error, Infeasibility, Outcome, Point, Problem, Progress, Reason, Settings,
     Unboundedness, Verdict,
@@ -50,12 +44,14 @@ use crate::{
 /// ```
 pub struct Solver {
     problem: Arc<Problem>,
-    settings: Settings,
+    context: Context,
     /// What the check of convexity had to say, once it has been made.
     warnings: Option<Vec<String>>,
     /// Set-up time that the next solve accounts for.
     seconds: f64,
     engine: Option<Engine>,
+    /// A set-up that a limit has stopped.
+    pending: Option<Task<Engine>>,
     /// What has been replaced since the engine last saw the data.
     changed: Option<Change>,
     start: Start,
@@ -67,9 +63,9 @@ pub struct Solver {
 impl Solver {
     /// Checks the settings, and that the objective is convex.
     pub fn new(problem: Problem, settings: &Settings) -> Result<Self, Error> {
-        let (start, mut solver) = (Instant::now(), Self::unchecked(problem, settings)?);
-        solver.warnings = Some(check_convexity(&solver.problem.p, &backend(settings))?);
-        solver.seconds = start.elapsed().as_secs_f64();
+        let (clock, mut solver) = (Stopwatch::start(), Self::unchecked(problem, settings)?);
+        solver.check(&mut || Ok(())).map_err(Stop::into_error)?;
+        solver.seconds = clock.seconds();
         Ok(solver)
     }
 
@@ -82,7 +78,9 @@ impl Solver {
     ) -> Result<Self, Error> {
         let mut solver = Self::unchecked(problem, settings)?;
         let mut budget = Budget::new(settings, 0.0, &mut watch);
-        solver.check(&mut budget).continue_value().transpose()?;
+        if let Err(Stop::Failed(error)) = solver.check(&mut || budget.poll()) {
+            return Err(error);
+        }
         solver.seconds = budget.finish().setup_seconds;
         Ok(solver)
     }
@@ -91,10 +89,11 @@ impl Solver {
         settings.validate()?;
         Ok(Self {
             problem: Arc::new(problem),
-            settings: settings.clone(),
+            context: Context { settings: settings.clone(), backend: Backend::of(settings) },
             warnings: None,
             seconds: 0.0,
             engine: None,
+            pending: None,
             changed: None,
             start: Start::Last,
             reductions: if settings.presolve { Reductions::All } else { Reductions::None },
@@ -103,13 +102,12 @@ impl Solver {
     }
 
     /// Checks that the objective is convex, unless that is known.
-    fn check(&mut self, budget: &mut Budget) -> ControlFlow<Reason, Result<(), Error>> {
-        if self.warnings.is_some() {
-            return ControlFlow::Continue(Ok(()));
+    fn check(&mut self, interrupt: Interrupt) -> Result<(), Stop> {
+        if self.warnings.is_none() {
+            self.warnings =
+                Some(check_convexity(&self.problem.p, &self.context.backend, interrupt)?);
         }
-        let backend = backend(&self.settings);
-        let checked = check_convexity_with(&self.problem.p, &backend, &mut || budget.poll())?;
-        ControlFlow::Continue(checked.map(|warnings| self.warnings = Some(warnings)))
+        Ok(())
     }
 
     /// The problem as it was given.
@@ -128,9 +126,14 @@ impl Solver {
         &mut self,
         mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Outcome, Error> {
-        let mut budget = Budget::new(&self.settings, std::mem::take(&mut self.seconds), &mut watch);
+        let mut budget =
+            Budget::new(&self.context.settings, std::mem::take(&mut self.seconds), &mut watch);
         let problem = self.without_noise();
-        let mut verdict = self.decide(&problem, &mut budget)?;
+        let mut verdict = match self.decide(&problem, &mut budget) {
+            Ok(verdict) => verdict,
+            Err(Stop::Limit(reason)) => Verdict::undecided(reason, origin(&problem)),
+            Err(Stop::Failed(error)) => return Err(error),
+        };
         if let Verdict::Solved(Point { y, .. })
         | Verdict::Infeasible(Infeasibility { y, .. })
         | Verdict::Undecided { best: Point { y, .. }, .. } = &mut verdict
@@ -144,7 +147,7 @@ impl Solver {
 
     /// The problem that is solved and judged.
     fn without_noise(&mut self) -> Arc<Problem> {
-        let rows = noise_rows::find(&self.problem, &self.settings);
+        let rows = noise_rows::find(&self.problem, &self.context.settings);
         if rows != self.noise_rows {
             (self.noise_rows, self.changed) = (rows, self.changed.max(Some(Change::Matrices)));
         }
@@ -154,56 +157,68 @@ impl Solver {
         }
     }
 
-    fn decide(&mut self, problem: &Arc<Problem>, budget: &mut Budget) -> Result<Verdict, Error> {
-        let unstarted = |reason, problem: &Problem| Verdict::undecided(reason, origin(problem));
-        match self.check(budget) {
-            ControlFlow::Continue(checked) => checked?,
-            ControlFlow::Break(reason) => return Ok(unstarted(reason, problem)),
-        }
-        let Self { settings, reductions, .. } = self;
+    fn decide(&mut self, problem: &Arc<Problem>, budget: &mut Budget) -> Result<Verdict, Stop> {
+        self.check(&mut || budget.poll())?;
         if let Some(row) = problem.b.iter().position(|&b| b == f64::NEG_INFINITY) {
             let y = (0..problem.b.len()).map(|i| f64::from(i == row)).collect();
             return Ok(Verdict::Infeasible(Infeasibility { y, residual: 0.0 }));
         }
-        let engine = match (self.engine.take(), self.changed.take()) {
-            (Some(engine), None) => engine,
-            (earlier, change) => {
-                match Engine::set_up(earlier.zip(change), problem, settings, *reductions, budget) {
-                    ControlFlow::Continue(engine) => engine?,
-                    ControlFlow::Break(reason) => return Ok(unstarted(reason, problem)),
-                }
-            }
-        };
+        let engine = self.set_up(problem, budget)?;
         let engine = self.engine.insert(engine);
         engine.start(std::mem::take(&mut self.start));
-        let (ray, best) = match engine.run(problem, settings, budget) {
-            ControlFlow::Break(verdict) => return Ok(verdict),
-            ControlFlow::Continue(open) => open,
+        match engine.run(problem, &self.context, budget) {
+            Conclusion::Verdict(verdict) => Ok(verdict),
+            Conclusion::Ray(ray, best) => Ok(self.complete(ray, best, problem, budget)?),
+        }
+    }
+
+    /// The engine for the present data: the last one, the one that was being set up, or a new one.
+    fn set_up(&mut self, problem: &Arc<Problem>, budget: &mut Budget) -> Result<Engine, Stop> {
+        let mut task = match (self.engine.take(), self.pending.take(), self.changed.take()) {
+            (Some(engine), _, None) => return Ok(engine),
+            (None, Some(task), None) => task,
+            (earlier, _, change) => {
+                Engine::set_up(earlier.zip(change), problem, &self.context, self.reductions)
+            }
         };
-        // A ray proves nothing about a problem that has no feasible point.
+        let engine = task.finish(&mut || budget.poll());
+        self.pending = matches!(engine, Err(Stop::Limit(_))).then_some(task);
+        engine
+    }
+
+    /// A ray proves nothing about a problem that has no feasible point, so one is sought.
+    fn complete(
+        &self,
+        ray: Unboundedness,
+        best: Point,
+        problem: &Problem,
+        budget: &mut Budget,
+    ) -> Result<Verdict, Error> {
         let problem = &Arc::new(without_objective(problem));
-        let search = match Engine::set_up(None, problem, settings, *reductions, budget) {
-            ControlFlow::Continue(engine) => engine?.run(problem, settings, budget),
-            ControlFlow::Break(reason) => return Ok(Verdict::undecided(reason, best)),
+        let search = match Engine::new(problem, &self.context, self.reductions, budget) {
+            Ok(mut engine) => engine.run(problem, &self.context, budget),
+            Err(Stop::Limit(reason)) => return Ok(Verdict::undecided(reason, best)),
+            Err(Stop::Failed(error)) => return Err(error),
         };
-        Ok(match search.break_value() {
-            Some(Verdict::Solved(Point { x: feasible_x, .. })) => {
+        Ok(match search {
+            Conclusion::Verdict(Verdict::Solved(Point { x: feasible_x, .. })) => {
                 Verdict::Unbounded(Unboundedness { feasible_x, ..ray })
             }
-            Some(Verdict::Undecided { reason, diagnosis, .. }) => {
+            Conclusion::Verdict(Verdict::Undecided { reason, diagnosis, .. }) => {
                 let cause =
                     "the objective falls along a ray, but no feasible point was found".into();
                 let diagnosis = diagnosis.map(|d| Diagnosis { accuracy: f64::MAX, cause, ..d });
                 Verdict::Undecided { reason, best, diagnosis }
             }
-            verdict => verdict.unwrap_or(Verdict::undecided(Reason::Stalled, best)),
+            Conclusion::Verdict(verdict) => verdict,
+            Conclusion::Ray(..) => Verdict::undecided(Reason::Stalled, best),
         })
     }
 }
 
 /// The best point of a solve that was stopped before its first step.
 fn origin(problem: &Problem) -> Point {
-    let zeros = Vectors::zeros(problem);
+    let zeros = Vectors::zeros(problem.shape());
     let (residuals, Vectors { x, y, s }) =
         (Termination::new(problem).errors(&zeros).residuals, zeros);
     Point { x, y, s, objective: problem.reported(0.0), residuals }
@@ -214,27 +229,10 @@ fn without_objective(problem: &Problem) -> Problem {
     Problem { p: Matrix::zero(n, n), c: vec![0.0; n], ..problem.clone() }
 }
 
-fn backend(settings: &Settings) -> Backend {
-    /// Asking the system reads several files, which takes as long as a small solve.
-    static CORES: LazyLock<usize> =
-        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let pool = Pool::new(match settings.threads {
-        Some(1) => 1,
-        threads => threads.unwrap_or(usize::MAX).min(*CORES),
-    });
-    Backend { solver: settings.linear_solver, pool }
-}
-
 impl Problem {
     /// Solves a copy of the problem. [`Solver`] takes the problem itself, and reports progress.
     pub fn solve(&self, settings: &Settings) -> Result<Outcome, Error> {
         self.clone().into_outcome(settings)
-    }
-
-    /// Refuses an objective that is not convex, as a solve does, and returns the warnings about one
-    /// that is barely so. It may take a factorisation of P.
-    pub fn check_convexity(&self) -> Result<Vec<String>, Error> {
-        check_convexity(&self.p, &backend(&Settings { threads: Some(1), ..Settings::default() }))
     }
 
     pub(crate) fn into_outcome(self, settings: &Settings) -> Result<Outcome, Error> {

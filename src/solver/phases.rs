@@ -1,14 +1,13 @@
 //! The order of the two phases.
 
-use std::convert::Infallible;
-use std::ops::ControlFlow;
-
 use super::handover::Handover;
+use super::ray_search::RaySearch;
 use super::stall::Stall;
-use super::{Ending, Monitor, Trouble, backend};
+use crate::base::{Budget, Iterate};
 use crate::geometry::is_curved;
+use crate::kkt::ldl::Backend;
+use crate::monitor::{Assessment, Ending, Monitor, Trouble};
 use crate::splitting::Splitting;
-use crate::verdict::Vectors;
 use crate::{Method, Problem, Reason, Settings, newton};
 
 /// Splitting that has stalled hands over if it has done this share of the finish's work.
@@ -17,71 +16,103 @@ const WITHIN_REACH: f64 = 0.02;
 /// is better.
 const FAR: f64 = 0.3;
 
-/// What the monitor's iterate is at the start.
-#[derive(Clone, Copy, PartialEq)]
+/// Where a run starts.
 pub(super) enum Entry {
     Cold,
     /// An earlier answer.
-    Warm,
+    Warm(Iterate),
     /// Where this solve failed, before its cones were scaled afresh.
-    Rescaled,
+    Rescaled(Iterate),
 }
 
-/// Splitting, then the Newton finish if that looks cheaper. If that breaks down, the two take turns
-/// for as long as splitting improves on the best point.
-pub(super) fn phases(
-    problem: &Problem,
-    settings: &Settings,
-    splitting: &mut Splitting,
-    entry: Entry,
-    monitor: &mut Monitor,
-) -> Ending {
-    let ControlFlow::Break(ending) = run(problem, settings, splitting, entry, monitor);
-    ending
+/// One run on a prepared problem.
+pub(super) struct Phases<'a> {
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
+    pub backend: &'a Backend,
+    pub splitting: &'a mut Splitting,
+    pub rays: RaySearch<'a>,
 }
 
-fn run(
-    problem: &Problem,
-    settings: &Settings,
-    splitting: &mut Splitting,
-    entry: Entry,
-    monitor: &mut Monitor,
-) -> ControlFlow<Ending, Infallible> {
-    let newton_work = splitting.factor_work().filter(|_| settings.method == Method::Auto);
-    let newton_work = newton_work.and_then(|work| newton::expected_work(problem, work));
-    let newton_work = newton_work.unwrap_or(f64::INFINITY);
-    if entry == Entry::Warm && is_curved(&problem.cones) && monitor.relative_residual() > FAR {
-        (monitor.iterate, monitor.tau) = (Vectors::zeros(problem), 1.0);
-        splitting.fit_metric(problem, None);
-    }
-    if entry != Entry::Rescaled || newton_work.is_infinite() {
-        let mut handover = Handover::new(problem, newton_work, entry == Entry::Warm);
+impl Phases<'_> {
+    /// Splitting, then the Newton finish if that looks cheaper.
+    pub fn run(&mut self, entry: Entry, monitor: &mut Monitor) -> Result<Ending, Reason> {
+        let (newton_work, is_warm) = (self.newton_work(), matches!(entry, Entry::Warm(_)));
+        let start = match entry {
+            Entry::Cold => Iterate::origin(self.problem.shape()),
+            Entry::Warm(start) => self.unless_far(start, monitor),
+            Entry::Rescaled(start) if newton_work.is_finite() => {
+                return self.finish(start, monitor);
+            }
+            Entry::Rescaled(start) => start,
+        };
+        let mut handover = Handover::new(self.problem, newton_work, is_warm);
         let (mut stall, mut spent) = (Stall::new(monitor.budget.statistics.iterations, false), 0.0);
-        splitting.run(problem, monitor.tau, monitor, |work, errors| {
+        let ending = self.split(start, monitor, |work, errors| {
             spent = work;
             handover.is_due(work, errors) || stall.is_due(errors)
         })?;
-        if spent < WITHIN_REACH * newton_work {
-            monitor.require_balance(Trouble::Failed)?;
-            return ControlFlow::Break(Ending::Stopped(Reason::Stalled));
+        match ending {
+            Ending::Inconclusive if spent >= WITHIN_REACH * newton_work => {
+                self.finish(monitor.latest().clone(), monitor)
+            }
+            Ending::Inconclusive if monitor.is_unbalanced(Trouble::Failed) => {
+                Ok(Ending::Unbalanced)
+            }
+            ending => Ok(ending),
         }
     }
-    let mut from_cold_too = true;
-    loop {
-        newton::finish(
-            problem,
-            splitting.lend_system(),
-            &backend(settings),
-            monitor,
-            from_cold_too,
-        )?;
-        let (tau, error_ratio) = (monitor.recall_best(), monitor.symptoms().error_ratio);
-        splitting.fit_metric(problem, Some(&monitor.iterate));
-        let mut stall = Stall::new(monitor.budget.statistics.iterations, true);
-        splitting.run(problem, tau, monitor, |_, errors| stall.is_due(errors))?;
-        if monitor.symptoms().error_ratio >= 0.1 * error_ratio {
-            return ControlFlow::Break(Ending::Stopped(Reason::Stalled));
+
+    /// The Newton finish. If it breaks down, the two phases take turns for as long as splitting
+    /// improves on the best point.
+    fn finish(&mut self, start: Iterate, monitor: &mut Monitor) -> Result<Ending, Reason> {
+        let mut start = (start, true);
+        loop {
+            let system = (self.splitting.lend_system(), self.backend);
+            let review =
+                &mut |errors: &Assessment, budget: &mut Budget| self.rays.review(errors, budget);
+            let ending = newton::finish(self.problem, system, start, monitor, review)?;
+            let Ending::Inconclusive = ending else { return Ok(ending) };
+
+            let (best, error_ratio) = (monitor.best().clone(), monitor.symptoms().error_ratio);
+            self.splitting.fit_metric(self.problem, Some(&best.v));
+            let mut stall = Stall::new(monitor.budget.statistics.iterations, true);
+            let ending = self.split(best, monitor, |_, errors| stall.is_due(errors))?;
+            let has_improved = monitor.symptoms().error_ratio < 0.1 * error_ratio;
+            if !(has_improved && matches!(ending, Ending::Inconclusive)) {
+                return Ok(ending);
+            }
+            start = (monitor.best().clone(), false);
         }
-        (monitor.tau, from_cold_too) = (monitor.recall_best(), false);
+    }
+
+    /// Splitting, until `is_over` holds for the work done and the errors left.
+    fn split(
+        &mut self,
+        start: Iterate,
+        monitor: &mut Monitor,
+        mut is_over: impl FnMut(f64, &Assessment) -> bool,
+    ) -> Result<Ending, Reason> {
+        self.splitting.run(self.problem, start, monitor, |work, errors, budget| {
+            let ray = self.rays.review(errors, budget)?;
+            Ok(ray.or_else(|| is_over(work, errors).then_some(Ending::Inconclusive)))
+        })
+    }
+
+    /// Infinite if there can be no finish.
+    fn newton_work(&self) -> f64 {
+        let work = self.splitting.factor_work().filter(|_| self.settings.method == Method::Auto);
+        work.and_then(|work| newton::expected_work(self.problem, work)).unwrap_or(f64::INFINITY)
+    }
+
+    fn unless_far(&mut self, start: Iterate, monitor: &mut Monitor) -> Iterate {
+        if !is_curved(&self.problem.cones) {
+            start
+        } else if monitor.relative_residual(&start) > FAR {
+            self.splitting.fit_metric(self.problem, None);
+            Iterate::origin(self.problem.shape())
+        } else {
+            monitor.latest().clone()
+        }
     }
 }

@@ -4,14 +4,14 @@
 //! stalls short of it. But the rays are those of a problem with no quadratic term: minimise cᵀx
 //! subject to Px = 0 and Ax + s = 0. It is solved on the side once the iterate lingers near a ray.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::budget::Budget;
-use super::engine::Engine;
-use crate::matrix::Matrix;
+use super::engine::{Conclusion, Context, Engine};
+use crate::base::matrix::Matrix;
+use crate::base::{Budget, Stop};
+use crate::monitor::{Assessment, Ending};
 use crate::prepare::Reductions;
-use crate::{Problem, Reason, Settings, Unboundedness, Verdict};
+use crate::{Problem, Reason, Verdict};
 
 /// An iterate is near a ray if its residual as one, on the scaled data, is below this.
 const NEAR: f64 = 1e-2;
@@ -19,63 +19,51 @@ const NEAR: f64 = 1e-2;
 const FIRST_ATTEMPT: usize = 400;
 /// An attempt may double the steps so far, and the next comes after this many times as many.
 const SPACING: usize = 4;
-/// A ray is nearly proved while its residual is below this, and halves within so many steps.
-const NEARLY_PROVED: f64 = 1e-5;
-const PATIENCE: usize = 50;
 
-pub(super) struct RaySearch {
+pub(super) struct RaySearch<'a> {
+    problem: &'a Problem,
+    context: &'a Context,
     /// The step from which the next attempt is due.
     due: usize,
-    /// The residual to be reached next, and the step by which it is expected.
-    target: f64,
-    expected: usize,
 }
 
-impl RaySearch {
-    pub fn new(problem: &Problem) -> Self {
+impl<'a> RaySearch<'a> {
+    pub fn new(problem: &'a Problem, context: &'a Context) -> Self {
         let due = if problem.p.values.is_empty() { usize::MAX } else { FIRST_ATTEMPT };
-        Self { due, target: NEARLY_PROVED, expected: 0 }
+        Self { problem, context, due }
     }
 
-    /// Whether the main iteration is about to prove a ray by itself, for any kind of objective.
-    pub fn is_closing_in(&self, steps: usize) -> bool {
-        steps < self.expected
-    }
-
-    /// Searches if the time has come, given the iterate's `residual` as a ray.
-    pub fn attempt(
+    /// Searches if the iterate is near a ray, and the time has come.
+    pub fn review(
         &mut self,
-        residual: f64,
-        problem: &Problem,
-        settings: &Settings,
+        errors: &Assessment,
         budget: &mut Budget,
-    ) -> ControlFlow<Reason, Option<Unboundedness>> {
-        let steps = budget.statistics.iterations;
-        if residual < self.target {
-            (self.target, self.expected) = (0.5 * residual, steps + PATIENCE);
-        }
-        if residual > NEAR || steps < self.due {
-            return ControlFlow::Continue(None);
+    ) -> Result<Option<Ending>, Reason> {
+        if errors.as_ray > NEAR || errors.steps < self.due {
+            return Ok(None);
         }
         self.due = usize::MAX;
-        let rays = Arc::new(rays_of(problem));
-        // If this factor does not fit, the main iteration may still succeed.
-        let Ok(mut engine) = Engine::set_up(None, &rays, settings, Reductions::None, budget)?
-        else {
-            return ControlFlow::Continue(None);
+        let rays = Arc::new(rays_of(self.problem));
+        let mut engine = match Engine::new(&rays, self.context, Reductions::None, budget) {
+            Ok(engine) => engine,
+            Err(Stop::Limit(reason)) => return Err(reason),
+            // If this factor does not fit, the main iteration may still succeed.
+            Err(Stop::Failed(_)) => return Ok(None),
         };
-        match budget.with_at_most(steps, |budget| engine.run(&rays, settings, budget)) {
-            ControlFlow::Continue((mut ray, _)) => {
-                ray.s.drain(..problem.c.len());
-                return ControlFlow::Continue(Some(ray));
+        match budget.with_at_most(errors.steps, |budget| engine.run(&rays, self.context, budget)) {
+            Conclusion::Ray(mut ray, _) => {
+                ray.s.drain(..self.problem.c.len());
+                return Ok(Some(Ending::Ray(ray)));
             }
-            ControlFlow::Break(Verdict::Undecided { reason, .. }) => match reason {
-                Reason::TimeLimit | Reason::Interrupted => return ControlFlow::Break(reason),
-                _ => self.due = steps.saturating_mul(SPACING),
+            Conclusion::Verdict(Verdict::Undecided { reason, .. }) => match reason {
+                Reason::TimeLimit | Reason::Interrupted => return Err(reason),
+                Reason::IterationLimit | Reason::Stalled => {
+                    self.due = errors.steps.saturating_mul(SPACING)
+                }
             },
-            ControlFlow::Break(_) => {}
+            Conclusion::Verdict(_) => {}
         }
-        ControlFlow::Continue(None)
+        Ok(None)
     }
 }
 

@@ -1,6 +1,6 @@
 //! When splitting has stopped getting anywhere. It depends on counted steps alone.
 
-use super::Assessment;
+use crate::monitor::Assessment;
 
 /// The steps before the first review, and the factor by which some error must fall from each review
 /// to the next. Splitting gets less patience once Newton steps have failed.

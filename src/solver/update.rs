@@ -1,16 +1,16 @@
 //! Changing the data between solves.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use sprs::{CsMatViewI, SpIndex};
 
-use super::{Solver, backend};
-use crate::limits::{MAX_ENTRIES, require_at_most};
-use crate::matrix::Matrix;
-use crate::prepare::{Change, Reductions, check_convexity};
+use super::Solver;
+use crate::base::limits::{MAX_ENTRIES, require_at_most};
+use crate::base::matrix::Matrix;
+use crate::base::{Stop, Stopwatch, Vectors};
+use crate::kkt::check_convexity;
+use crate::prepare::{Change, Reductions};
 use crate::problem::{require_finite, require_finite_entries, require_size, require_valid_b};
-use crate::verdict::Vectors;
 use crate::{Error, Problem};
 
 /// After an update the next solve starts from the last answer and its metric. New b and c need no
@@ -80,11 +80,12 @@ impl Solver {
         &mut self,
         p: CsMatViewI<f64, I, J>,
     ) -> Result<(), Error> {
-        let start = Instant::now();
+        let clock = Stopwatch::start();
         let p = self.problem.checked_p(p)?;
-        self.warnings = Some(check_convexity(&p, &backend(&self.settings))?);
+        let checked = check_convexity(&p, &self.context.backend, &mut || Ok(()));
+        self.warnings = Some(checked.map_err(Stop::into_error)?);
         self.change(Change::Matrices).p = p;
-        self.seconds += start.elapsed().as_secs_f64();
+        self.seconds += clock.seconds();
         Ok(())
     }
 

@@ -7,13 +7,11 @@
 //! Beside the accelerator's own safeguard, a trial must pass a test of its first step. That only
 //! rejects more trials, and blocks grow finitely often, so AA-I-S's convergence theorem holds.
 
-use std::ops::ControlFlow;
-
 use anderson::Step;
 use pool::Pool;
 
 use super::map::Map;
-use crate::solver::Budget;
+use crate::base::Budget;
 use crate::{Accelerator, Problem, Reason, Settings};
 
 /// The memory and the longest block. Semidefinite cones have many slow modes, and dear steps.
@@ -99,7 +97,7 @@ impl Acceleration {
         map: &mut Map,
         w: &mut [f64],
         budget: &mut Budget,
-    ) -> ControlFlow<Reason, usize> {
+    ) -> Result<usize, Reason> {
         let before = budget.statistics.iterations;
         if self.age >= BLOCKS_TO_GROW * self.block && self.block < self.longest_block {
             self.block *= GROWTH;
@@ -112,7 +110,7 @@ impl Acceleration {
         }
         let steps = budget.statistics.iterations - before;
         self.age += steps;
-        ControlFlow::Continue(steps)
+        Ok(steps)
     }
 
     /// Leaves in `w` the first step from an accepted trial, or else the start of the next block.
@@ -121,13 +119,13 @@ impl Acceleration {
         map: &mut Map,
         w: &mut [f64],
         budget: &mut Budget,
-    ) -> ControlFlow<Reason, bool> {
+    ) -> Result<bool, Reason> {
         let Self { accelerator: Some(accelerator), start, first, .. } = self else {
-            return ControlFlow::Continue(false);
+            return Ok(false);
         };
         if !std::mem::replace(&mut self.mapped, true) {
             start.copy_from_slice(w);
-            return ControlFlow::Continue(false);
+            return Ok(false);
         }
         let (first, (free, point)) = (*first, start.split_at_mut(*first));
         if accelerator.advance(point, &w[first..]) == Step::Trial {
@@ -139,13 +137,13 @@ impl Acceleration {
             self.residual = Some(map.relative_residual(w)).filter(|&residual| residual <= allowed);
             if self.residual.is_some() {
                 budget.statistics.accepted_trials += 1;
-                return ControlFlow::Continue(true);
+                return Ok(true);
             }
             budget.statistics.rejected_trials += 1;
             w[..first].copy_from_slice(free);
         }
         accelerator.veto(point);
         map.pool.copy(&mut w[first..], point);
-        ControlFlow::Continue(false)
+        Ok(false)
     }
 }

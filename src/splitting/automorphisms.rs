@@ -11,8 +11,8 @@
 use cones::Cone;
 
 use crate::Problem;
-use crate::matrix::Matrix;
-use crate::verdict::Vectors;
+use crate::base::Vectors;
+use crate::base::matrix::Matrix;
 
 /// The largest t. A term that vanishes at the solution would draw it on without end.
 const SHEAR_REACH: f64 = 8.0;

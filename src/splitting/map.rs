@@ -9,17 +9,16 @@
 //!
 //! Every vector here is multiplied by R^½, in which coordinates the map is non-expansive.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use cones::Projector;
 use pool::{Pool, parts};
 
-use crate::kkt::ldl::{Backend, Interrupt};
+use crate::base::vectors::{assign, dot, shared_assign, shared_sum, sum_of, update, vectorised};
+use crate::base::{Budget, Interrupt, Iterate, Stop, Vectors};
+use crate::kkt::ldl::Backend;
 use crate::kkt::{Accuracy, Assembly, System};
-use crate::solver::Budget;
-use crate::vectors::{assign, dot, shared_assign, shared_sum, sum_of, update, vectorised};
-use crate::verdict::Vectors;
-use crate::{Error, Problem, Reason};
+use crate::{Problem, Reason};
 
 /// α.
 const RELAXATION: f64 = 1.5;
@@ -47,12 +46,12 @@ pub(super) struct Map {
 }
 
 impl Map {
-    pub fn new(problem: &Problem, backend: &Backend) -> Result<Self, Error> {
+    pub fn new(problem: &Problem, backend: &Backend, interrupt: Interrupt) -> Result<Self, Stop> {
         let (n, size) = (problem.c.len(), problem.c.len() + problem.b.len());
         let mut cones = problem.cones.clone();
         (cones.zero, cones.nonnegative) = (0, 0);
         Ok(Self {
-            system: System::new(Assembly::new(problem, None), backend)?,
+            system: System::new(Assembly::new(problem, None), backend, interrupt)?,
             pool: backend.pool.clone(),
             variables: n,
             free: n + problem.cones.zero,
@@ -74,7 +73,7 @@ impl Map {
     }
 
     /// Takes up b and c, once the system is factored.
-    pub fn load(&mut self, problem: &Problem, interrupt: Interrupt) -> ControlFlow<Reason> {
+    pub fn load(&mut self, problem: &Problem, interrupt: Interrupt) -> Result<(), Reason> {
         self.system.drop_anchor();
         let size = self.slope.len();
         let (data, tau_root) = (&mut self.resolved[..size], self.roots[size]);
@@ -85,12 +84,13 @@ impl Map {
         }
         self.system.apply(data, &mut self.slope, Accuracy::Full, interrupt)?;
         self.slope_squared = dot(&self.slope, &self.slope);
-        ControlFlow::Continue(())
+        Ok(())
     }
 
     /// Makes the linear solve exact at u = (x, y, τ), and so nearly exact close to it.
     /// It overwrites the last step.
-    pub fn anchor(&mut self, problem: &Problem, Vectors { x, y, .. }: &Vectors, tau: f64) {
+    pub fn anchor(&mut self, problem: &Problem, iterate: &Iterate) {
+        let (Vectors { x, y, .. }, tau) = (&iterate.v, iterate.tau);
         let (n, size) = (self.variables, self.slope.len());
         let (point, image) = (&mut self.reflected[..size], &mut self.resolved[..size]);
         assign(&mut image[..n], x, &self.roots, |x, root| x * root);
@@ -102,7 +102,7 @@ impl Map {
         self.anchor_tau = tau * self.roots[size];
     }
 
-    pub fn step(&mut self, w: &mut [f64], budget: &mut Budget) -> ControlFlow<Reason> {
+    pub fn step(&mut self, w: &mut [f64], budget: &mut Budget) -> Result<(), Reason> {
         budget.step(self.work())?;
         vectorised(
             #[inline(always)]
@@ -112,7 +112,7 @@ impl Map {
                 self.system.apply(&w[..size], resolved, Accuracy::Step, &mut || budget.poll())?;
                 let rise = self.rise_of_tau(w);
                 self.reflect_and_relax(w, rise);
-                ControlFlow::Continue(())
+                Ok(())
             },
         )
     }
@@ -196,20 +196,19 @@ impl Map {
         (squared / shared_sum(pool, &w[free..], &w[free..], |a, b| a * b)).sqrt()
     }
 
-    /// Writes the last step's x, y and s, which are complementary, and returns its τ and κ.
-    pub fn read(&self, iterate: &mut Vectors) -> (f64, f64) {
-        let last = self.slope.len();
-        let kappa = positive(-self.reflected[last]) * self.roots[last];
-        (self.read_from(&self.reflected, iterate), kappa)
+    /// Writes the last step's u and v, which are complementary.
+    pub fn read(&self, iterate: &mut Iterate) {
+        self.read_from(&self.reflected, iterate);
     }
 
     /// Like `read`, but for the smallest residuals: ũ meets the dual equations all but exactly, so
     /// the y of an inequality is best clipped from it.
-    pub fn read_best(&self, iterate: &mut Vectors) -> f64 {
-        self.read_from(&self.resolved, iterate)
+    pub fn read_best(&self, iterate: &mut Iterate) {
+        self.read_from(&self.resolved, iterate);
     }
 
-    fn read_from(&self, multipliers: &[f64], Vectors { x, y, s }: &mut Vectors) -> f64 {
+    fn read_from(&self, multipliers: &[f64], Iterate { v, tau, kappa }: &mut Iterate) {
+        let Vectors { x, y, s } = v;
         let Self { resolved, reflected, projected, roots, pool, .. } = self;
         let (n, free, linear, size) = (self.variables, self.free, self.linear, self.slope.len());
         let (inequalities, nonlinear) = (free - n..linear - n, linear - n..);
@@ -232,11 +231,12 @@ impl Map {
                 },
             );
         });
-        positive(resolved[size]) / roots[size]
+        *tau = positive(resolved[size]) / roots[size];
+        *kappa = positive(-reflected[size]) * roots[size];
     }
 
     /// w = u + R⁻¹v.
-    pub fn write(&self, Vectors { x, y, s }: &Vectors, (tau, kappa): (f64, f64), w: &mut [f64]) {
+    pub fn write(&self, Iterate { v: Vectors { x, y, s }, tau, kappa }: &Iterate, w: &mut [f64]) {
         let (n, size, roots) = (self.variables, self.slope.len(), &self.roots);
         assign(&mut w[..n], x, roots, |x, root| x * root);
         for (((w, y), s), root) in w[n..size].iter_mut().zip(y).zip(s).zip(&roots[n..]) {

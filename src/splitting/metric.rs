@@ -9,9 +9,9 @@ use std::iter::repeat_n;
 use cones::Cone;
 
 use crate::Problem;
-use crate::solver::Assessment;
-use crate::vectors::{dot, largest_of, norm};
-use crate::verdict::Vectors;
+use crate::base::Vectors;
+use crate::base::vectors::{dot, largest_of, norm};
+use crate::monitor::Assessment;
 
 /// ρₓ/σ and ρ_τ.
 const RHO_X: f64 = 1e-6;

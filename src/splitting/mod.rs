@@ -6,21 +6,18 @@ mod map;
 mod metric;
 mod schedule;
 
-use std::ops::ControlFlow;
-
 use acceleration::Acceleration;
 use automorphisms::Automorphisms;
 use map::Map;
 use metric::Metric;
-use pool::Pool;
 use schedule::Schedule;
 
+use crate::base::vectors::{norm, scale};
+use crate::base::{Budget, Interrupt, Iterate, Stop, Vectors};
 use crate::kkt::System;
 use crate::kkt::ldl::{Backend, Work};
-use crate::solver::{Assessment, Budget, Ending, Monitor};
-use crate::vectors::{norm, scale};
-use crate::verdict::Vectors;
-use crate::{Error, Problem, Reason, Settings};
+use crate::monitor::{Assessment, Check, Ending, Monitor};
+use crate::{Problem, Reason, Settings};
 
 pub(crate) struct Splitting {
     map: Map,
@@ -34,11 +31,16 @@ pub(crate) struct Splitting {
 }
 
 impl Splitting {
-    pub fn new(problem: &Problem, settings: &Settings, backend: &Backend) -> Result<Self, Error> {
+    pub fn new(
+        problem: &Problem,
+        settings: &Settings,
+        backend: &Backend,
+        interrupt: Interrupt,
+    ) -> Result<Self, Stop> {
         let (n, m) = (problem.c.len(), problem.b.len());
         let adaptive = settings.metric == crate::Metric::Adaptive;
         let automorphisms = if adaptive { Automorphisms::new(problem) } else { None };
-        let map = Map::new(transformed(&automorphisms, problem), backend)?;
+        let map = Map::new(transformed(&automorphisms, problem), backend, interrupt)?;
         let iterative = map.system.direct().is_none();
         Ok(Self {
             metric: Metric::new(problem, iterative),
@@ -51,100 +53,108 @@ impl Splitting {
         })
     }
 
-    /// Iterates from the monitor's iterate and `tau`, up to an ending, or until `hand_over` holds
-    /// for the work done and the errors left. Then the monitor has the last iterate.
+    /// Iterates up to an ending. `review` may bring one about, given the work done and the errors.
     pub fn run(
         &mut self,
         problem: &Problem,
-        tau: f64,
+        mut iterate: Iterate,
         monitor: &mut Monitor,
-        mut hand_over: impl FnMut(f64, &Assessment) -> bool,
-    ) -> ControlFlow<Ending> {
-        // On curved cones a sudden change of the metric can throw a good start away.
-        let is_polyhedral = problem.cones.nonlinear().next().is_none();
-        let warm = is_polyhedral && monitor.iterate.y.iter().any(|&y| y != 0.0);
-        self.restart(problem, &mut monitor.iterate, (tau, 0.0), monitor.budget)
-            .map_break(Ending::Stopped)?;
-        let mut schedule =
-            Schedule::new(self.map.work(), self.map.system.work().factor, monitor.work(), warm);
+        mut review: impl FnMut(f64, &Assessment, &mut Budget) -> Result<Option<Ending>, Reason>,
+    ) -> Result<Ending, Reason> {
+        let mut schedule = self.begin(problem, &mut iterate, monitor)?;
         loop {
-            let steps = self.acceleration.advance(&mut self.map, &mut self.w, monitor.budget);
-            schedule.count(steps.map_break(Ending::Stopped)?);
+            schedule.count(self.acceleration.advance(
+                &mut self.map,
+                &mut self.w,
+                monitor.budget,
+            )?);
             let update = self.adaptive && schedule.take_update();
             if !schedule.take_check(update) {
                 continue;
             }
-            let tau = self.map.read_best(&mut monitor.iterate);
-            self.transform(-1.0, &mut monitor.iterate);
-            let errors = monitor.assess(tau)?;
-            if hand_over(schedule.work(), &errors) {
-                return ControlFlow::Continue(());
+            self.map.read_best(&mut iterate);
+            self.transform(-1.0, &mut iterate.v);
+            let errors = match monitor.assess(&iterate)? {
+                Check::Ended(ending) => return Ok(ending),
+                Check::Open(errors) => errors,
+            };
+            if let Some(ending) = review(schedule.work(), &errors, monitor.budget)? {
+                return Ok(ending);
             }
             self.metric.observe(&errors);
-            if update
-                && !errors.near_ray
-                && let Some(tau_kappa) =
-                    self.adapt(problem, &mut monitor.iterate, &errors, schedule.is_eager())
-            {
-                self.restart(problem, &mut monitor.iterate, tau_kappa, monitor.budget)
-                    .map_break(Ending::Stopped)?;
+            let may_adapt = update && !errors.near_ray;
+            if may_adapt && self.adapt(problem, &mut iterate, &errors, schedule.is_eager()) {
+                self.restart(problem, &mut iterate, monitor.budget)?;
                 schedule.count_factorisation();
             } else if schedule.take_anchor() {
-                let tau = self.map.read_best(&mut monitor.iterate);
-                self.map.anchor(transformed(&self.automorphisms, problem), &monitor.iterate, tau);
+                self.map.read_best(&mut iterate);
+                self.map.anchor(transformed(&self.automorphisms, problem), &iterate);
                 self.acceleration.forget();
             }
         }
     }
 
-    /// Adapts the metric and the automorphisms to the last step. If they have moved enough to restart, it
-    /// leaves that step's u and v in `iterate`, and returns their τ and κ.
+    fn begin(
+        &mut self,
+        problem: &Problem,
+        start: &mut Iterate,
+        monitor: &mut Monitor,
+    ) -> Result<Schedule, Reason> {
+        // On curved cones a sudden change of the metric can throw a good start away.
+        let is_polyhedral = problem.cones.nonlinear().next().is_none();
+        let warm = is_polyhedral && start.v.y.iter().any(|&y| y != 0.0);
+        start.kappa = 0.0;
+        self.restart(problem, start, monitor.budget)?;
+        Ok(Schedule::new(self.map.work(), self.map.system.work().factor, monitor.work(), warm))
+    }
+
+    /// Adapts the metric and the automorphisms to the last step. If they have moved enough to
+    /// restart, it returns true and leaves that step's u and v in `iterate`.
     fn adapt(
         &mut self,
         problem: &Problem,
-        iterate: &mut Vectors,
+        iterate: &mut Iterate,
         errors: &Assessment,
         eager: bool,
-    ) -> Option<(f64, f64)> {
-        let tau_kappa = self.map.read(iterate);
-        let turned =
-            self.automorphisms.as_mut().is_some_and(|automorphisms| automorphisms.adapt(iterate));
-        if !self.metric.adapt(problem, iterate, errors, eager) && !turned {
-            return None;
+    ) -> bool {
+        self.map.read(iterate);
+        let turned = self.automorphisms.as_mut().is_some_and(|all| all.adapt(&iterate.v));
+        let moved = self.metric.adapt(problem, &iterate.v, errors, eager) || turned;
+        if moved {
+            self.transform(-1.0, &mut iterate.v);
+            self.factored = false;
         }
-        self.transform(-1.0, iterate);
-        self.factored = false;
-        Some(tau_kappa)
+        moved
     }
 
     /// Takes up the data, the metric and the automorphisms, and carries `iterate` over to them.
     fn restart(
         &mut self,
         problem: &Problem,
-        iterate: &mut Vectors,
-        (tau, kappa): (f64, f64),
+        iterate: &mut Iterate,
         budget: &mut Budget,
-    ) -> ControlFlow<Reason> {
+    ) -> Result<(), Reason> {
         budget.poll()?;
         if !self.factored {
             self.factor(problem, budget)?;
         }
-        self.automorphisms.iter_mut().for_each(|automorphisms| automorphisms.load_vectors(problem));
-        self.transform(1.0, iterate);
+        self.automorphisms.iter_mut().for_each(|all| all.load_vectors(problem));
+        self.transform(1.0, &mut iterate.v);
         let problem = transformed(&self.automorphisms, problem);
         self.map.load(problem, &mut || budget.poll())?;
-        self.map.write(iterate, (tau, kappa), &mut self.w);
+        self.map.write(iterate, &mut self.w);
         // The map is homogeneous, so this changes nothing but keeps the numbers in range.
         let unit = 1.0 / norm(&self.w);
-        for v in [&mut self.w, &mut iterate.x, &mut iterate.y] {
+        for v in [&mut self.w, &mut iterate.v.x, &mut iterate.v.y] {
             scale(v, unit);
         }
-        self.map.anchor(problem, iterate, tau * unit);
+        iterate.tau *= unit;
+        self.map.anchor(problem, iterate);
         self.acceleration.reset();
-        ControlFlow::Continue(())
+        Ok(())
     }
 
-    fn factor(&mut self, problem: &Problem, budget: &mut Budget) -> ControlFlow<Reason> {
+    fn factor(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Reason> {
         let Map { system, roots, .. } = &mut self.map;
         if let Some(automorphisms) = &mut self.automorphisms {
             automorphisms.apply();
@@ -154,11 +164,11 @@ impl Splitting {
         system.factor(&problem.p, roots, None, &mut || budget.poll())?;
         self.factored = true;
         budget.statistics.factorisations += usize::from(system.direct().is_some());
-        ControlFlow::Continue(())
+        Ok(())
     }
 
     fn transform(&self, sign: f64, iterate: &mut Vectors) {
-        self.automorphisms.iter().for_each(|automorphisms| automorphisms.transform(sign, iterate));
+        self.automorphisms.iter().for_each(|all| all.transform(sign, iterate));
     }
 
     /// Takes new values of P and A, in the old patterns.
@@ -191,10 +201,6 @@ impl Splitting {
     pub fn lend_system(&mut self) -> &mut System {
         self.factored = false;
         &mut self.map.system
-    }
-
-    pub fn pool(&self) -> &Pool {
-        &self.map.pool
     }
 
     /// What the linear system costs, if it is solved by a factorisation.

@@ -13,9 +13,9 @@
 
 use super::{Sums, Termination, Vectors, weighted_sum};
 use crate::Problem;
+use crate::base::vectors::{larger, largest, largest_of, scale};
 use crate::geometry::{Rotation, Side};
 use crate::refine::{self, Refined};
-use crate::vectors::{larger, largest, largest_of, scale};
 
 /// The share by which A may differ, where nothing cancels in bᵀy.
 const OWN_SCALE: f64 = 1e-5;

@@ -8,36 +8,15 @@ mod tangents;
 pub(crate) use certificates::is_fragile;
 pub(crate) use drift::Drift;
 pub(crate) use optimality::{Errors, Merit, Tolerance, error_ratio_over_data, rounding_of_gap};
-
 use tangents::TangentRule;
 
 use crate::Problem;
-use crate::matrix::Matrix;
-use crate::vectors::{larger, largest, sum_of};
+use crate::base::Vectors;
+use crate::base::matrix::Matrix;
+use crate::base::vectors::{larger, largest, sum_of};
 
 /// What rounding may leave of a sum, as a share of its terms.
 const ROUNDING: f64 = 1e-15;
-
-/// x, y and s, of a point or of a certificate.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Vectors {
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
-    pub s: Vec<f64>,
-}
-
-impl Vectors {
-    pub fn zeros(problem: &Problem) -> Self {
-        let (n, m) = (problem.c.len(), problem.b.len());
-        Self { x: vec![0.0; n], y: vec![0.0; m], s: vec![0.0; m] }
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.x.clone_from(&other.x);
-        self.y.clone_from(&other.y);
-        self.s.clone_from(&other.s);
-    }
-}
 
 /// Judges answers to one problem. It keeps nothing from one call to the next but work space.
 pub(crate) struct Termination<'a> {

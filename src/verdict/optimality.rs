@@ -8,8 +8,8 @@ use super::{
     ROUNDING, Sums, TangentRule, Termination, Vectors, share_within_cones, unit_beside,
     weighted_sum,
 };
+use crate::base::vectors::{dot, larger, largest, largest_of, update};
 use crate::geometry::is_curved;
-use crate::vectors::{dot, larger, largest, largest_of, update};
 use crate::{Problem, Residuals, Settings};
 
 #[derive(Clone, Copy)]

@@ -11,9 +11,9 @@ use std::ops::Range;
 
 use super::{ROUNDING, Tolerance, unit_beside};
 use crate::Problem;
+use crate::base::matrix::Matrix;
+use crate::base::vectors::assign;
 use crate::geometry::{Rotation, Side, Tangent, Tangents, is_curved};
-use crate::matrix::Matrix;
-use crate::vectors::assign;
 
 pub(super) struct TangentRule {
     rotation: Rotation,

@@ -16,7 +16,7 @@ mod tangents;
 pub(crate) use point::optimality;
 pub use report::{Check, Finding, Report, Test};
 
-pub use crate::outcome::Place;
+pub use crate::base::outcome::Place;
 use crate::problem::require_size;
 use crate::{Error, Outcome, Problem, Settings, Verdict};
 

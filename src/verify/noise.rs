@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::sum::{a_transposed_times, max_norm};
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 use crate::{NoiseRows, Problem, Settings};
 
 /// The problem with those rows emptied, and a warning if there are any.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::outcome::Place;
+use crate::base::outcome::Place;
 
 /// The findings that a check keeps.
 const KEPT: usize = 5;

@@ -7,14 +7,15 @@ mod domains;
 mod lines;
 mod writer;
 
+use domains::{Exponents, Matrices, Scalars, index, places, read_exponents};
+use lines::Lines;
+pub(super) use writer::{lacks, write};
+
 use super::declared::Declared;
 use super::error::{Fault, malformed, quoted};
 use super::fields::{finite, sense, unfinished_last_line, whole};
 use super::{Cause, Parsed};
 use crate::model::{Entry, Interval, Parts, Set};
-use domains::{Exponents, Matrices, Scalars, index, places, read_exponents};
-use lines::Lines;
-pub(super) use writer::{lacks, write};
 
 const LATEST_VERSION: usize = 4;
 

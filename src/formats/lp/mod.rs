@@ -8,6 +8,10 @@ mod tokens;
 mod writer;
 
 use foldhash::HashSet;
+use keywords::{FREE, MAXIMISE, MINIMISE, Section, is_among};
+use sums::{Sum, Variables, finite};
+use tokens::{Relation, Token, Tokens};
+pub(super) use writer::{DIALECT, write};
 
 use super::error::{Fault, malformed, quoted};
 use super::fields::widened;
@@ -15,10 +19,6 @@ use super::quadratic::{self, Products};
 use super::{Cause, Parsed, spelling};
 use crate::Sense;
 use crate::model::{Entry, Interval, Parts, Set};
-use keywords::{FREE, MAXIMISE, MINIMISE, Section, is_among};
-use sums::{Sum, Variables, finite};
-use tokens::{Relation, Token, Tokens};
-pub(super) use writer::{DIALECT, write};
 
 pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     let mut reader = Reader { escaped: spelling::has_notice(text), ..Reader::default() };

@@ -10,13 +10,14 @@ mod rows;
 mod section;
 mod writer;
 
-use super::error::{Fault, malformed};
-use super::fields::numbered_lines;
-use super::{Cause, Parsed};
 use layout::Layout;
 use reader::Reader;
 use section::Header;
 pub(super) use writer::{DIALECT, write};
+
+use super::error::{Fault, malformed};
+use super::fields::numbered_lines;
+use super::{Cause, Parsed};
 
 pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     let free = match parse_as(text, Layout::Free) {

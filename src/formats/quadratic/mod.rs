@@ -8,13 +8,13 @@ mod factor;
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use factor::{Terms, Unfactored, factor};
 use foldhash::HashMap;
 
 use super::Cause;
 use super::error::{Fault, quoted};
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 use crate::model::{Entry, Interval, Parts, QuadraticRow, Set};
-use factor::{Terms, Unfactored, factor};
 
 /// The quadratic part of a row, as a reader found it.
 pub(super) struct Products {

@@ -3,14 +3,14 @@
 mod writer;
 
 use cones::packed_index;
+pub(super) use writer::{blocks, write};
 
 use super::declared::Declared;
 use super::error::{Fault, malformed, quoted};
 use super::fields::{exactly, finite, numbered_lines, unfinished_last_line, whole};
 use super::{Cause, Parsed};
-use crate::limits::{MAX_DIMENSION, require_at_most};
+use crate::base::limits::{MAX_DIMENSION, require_at_most};
 use crate::model::{Entry, Interval, Parts, Set};
-pub(super) use writer::{blocks, write};
 
 pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     let (mut reader, mut integer_line, mut last) = (Reader::default(), None, 1);

@@ -2,7 +2,7 @@
 
 use super::Lack;
 use crate::Sense;
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 use crate::model::{Entry, Interval, Parts, Set};
 
 pub(in crate::formats) struct Blocks {

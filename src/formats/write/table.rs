@@ -8,9 +8,9 @@ use foldhash::HashSet;
 
 use super::{Lack, description};
 use crate::Sense;
+use crate::base::matrix::Matrix;
 use crate::formats::fields::INFINITE;
 use crate::formats::spelling::Alphabet;
-use crate::matrix::Matrix;
 use crate::model::{Entry, Interval, Parts, Set};
 
 /// How MPS and LP differ.

@@ -5,8 +5,8 @@ use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 
 use crate::Error;
-use crate::groups::Groups;
-use crate::matrix::Matrix;
+use crate::base::groups::Groups;
+use crate::base::matrix::Matrix;
 
 pub(super) const NONE: u32 = u32::MAX;
 

@@ -1,6 +1,6 @@
 //! Kernels on one panel, which is stored by columns with a unit triangle on top.
 
-use crate::vectors::add_multiple;
+use crate::base::vectors::add_multiple;
 
 /// out ← out − Σ weightsⱼ·columnⱼ, where column j starts at `columns[j·stride]`.
 #[inline(always)]

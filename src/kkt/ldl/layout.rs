@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::analysis::{NONE, Tree};
-use crate::groups::Groups;
+use crate::base::groups::Groups;
 
 /// Wider panels gain nothing in the matrix products, and waste more above their diagonal.
 pub(super) const MAX_WIDTH: usize = 128;

@@ -12,20 +12,16 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-use std::ops::ControlFlow;
-
 pub(crate) use analysis::Ordering;
 use analysis::Tree;
 use layout::Layout;
 use supernodal::Supernodal;
 use sweep::Sweep;
 
-use crate::matrix::Matrix;
-use crate::vectors::{update, vectorised};
-use crate::{Error, LinearSolver, Reason};
-
-/// Asked now and then during long work whether to go on.
-pub(crate) type Interrupt<'a> = &'a mut dyn FnMut() -> ControlFlow<Reason>;
+use crate::base::Interrupt;
+use crate::base::matrix::Matrix;
+use crate::base::vectors::{update, vectorised};
+use crate::{Error, LinearSolver, Reason, Settings};
 
 /// The share of a panel that may be zeros.
 const PADDING: f64 = 0.12;
@@ -37,6 +33,13 @@ const THIN: usize = 2;
 pub(crate) struct Backend {
     pub solver: LinearSolver,
     pub pool: pool::Pool,
+}
+
+impl Backend {
+    pub fn of(settings: &Settings) -> Self {
+        let pool = pool::Pool::shared(settings.threads.unwrap_or(usize::MAX));
+        Self { solver: settings.linear_solver, pool }
+    }
 }
 
 /// Estimates in one unit, about the time of one entry of a sparse product.
@@ -151,7 +154,7 @@ impl Ldl {
         diagonal: &[f64],
         bound: impl Fn(usize) -> f64,
         interrupt: Interrupt,
-    ) -> ControlFlow<Reason> {
+    ) -> Result<(), Reason> {
         self.factor.clear();
         self.factor.resize(self.layout.storage, 0.0);
         for (positions, values) in
@@ -169,7 +172,7 @@ impl Ldl {
             self.supernodal.factor(&self.layout, &mut self.factor, &mut self.pivots, interrupt)?;
         }
         self.sweeps.iter_mut().for_each(|sweep| sweep.load(&self.factor));
-        ControlFlow::Continue(())
+        Ok(())
     }
 
     fn factor_by_rows(&mut self) -> bool {

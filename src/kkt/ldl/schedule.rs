@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, Panel};
 use super::sweep::{Direction, Entry, Line, Sweep};
-use crate::groups::Groups;
+use crate::base::groups::Groups;
 
 /// Levels are formed within runs of this many columns, so that x stays in the cache.
 const WINDOW: usize = 2048;

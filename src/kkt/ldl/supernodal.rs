@@ -1,17 +1,16 @@
 //! Left-looking LDLᵀ by panels: each takes the updates of earlier panels, and is then factored.
 
-use std::ops::ControlFlow;
-
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use pool::Pool;
 
+use super::Pivots;
 use super::dense::subtract_combination;
 use super::layout::{Layout, MAX_WIDTH, Panel};
-use super::{Interrupt, Pivots};
 use crate::Reason;
-use crate::groups::Groups;
-use crate::vectors::{scale, vectorised};
+use crate::base::Interrupt;
+use crate::base::groups::Groups;
+use crate::base::vectors::{scale, vectorised};
 
 /// Products with fewer multiplications are faster in a plain loop than in a blocked kernel.
 const SMALL_PRODUCT: usize = 1000;
@@ -81,7 +80,7 @@ impl Supernodal {
         values: &mut [f64],
         pivots: &mut Pivots,
         interrupt: Interrupt,
-    ) -> ControlFlow<Reason> {
+    ) -> Result<(), Reason> {
         vectorised(
             #[inline(always)]
             || {
@@ -96,7 +95,7 @@ impl Supernodal {
                         interrupt()?;
                     }
                 }
-                ControlFlow::Continue(())
+                Ok(())
             },
         )
     }

@@ -1,7 +1,7 @@
 //! Factors of seeded quasi-definite matrices, judged by the residual of a solve.
 
 use super::*;
-use crate::vectors::largest_of;
+use crate::base::vectors::largest_of;
 
 /// The first half of the unknowns have positive pivots, and entries join the halves.
 fn quasi_definite(size: usize, per_column: usize, seed: u64) -> (Matrix, Vec<f64>) {
@@ -18,8 +18,8 @@ fn factored(edges: &Matrix, diagonal: &[f64], solver: LinearSolver, threads: usi
     let mut ldl =
         Ldl::new(edges, ordering, &Backend { solver, pool: pool::Pool::new(threads) }).unwrap();
     let bound = |unknown: usize| 0.1f64.copysign(diagonal[unknown]);
-    let ended = ldl.factor(&edges.values, diagonal, bound, &mut || ControlFlow::Continue(()));
-    assert!(ended.is_continue());
+    let ended = ldl.factor(&edges.values, diagonal, bound, &mut || Ok(()));
+    assert!(ended.is_ok());
     ldl
 }
 

@@ -5,8 +5,8 @@ use std::ops::Range;
 use cones::Cones;
 
 use super::{Family, Pair, outside_band, smooth};
+use crate::base::vectors::{assign, largest_of, vectorised};
 use crate::kkt::Coupling;
-use crate::vectors::{assign, largest_of, vectorised};
 
 pub(super) struct Linear {
     inequalities: Range<usize>,

@@ -12,8 +12,9 @@ mod triples;
 
 use cones::{Cone, Cones};
 
+use crate::base::Iterate;
+use crate::base::matrix::Matrix;
 use crate::kkt::Coupling;
-use crate::matrix::Matrix;
 
 /// A larger second-order cone is written as a diagonal and two columns, not as a dense block.
 const LARGEST_DENSE: usize = 5;
@@ -27,6 +28,10 @@ const MARGIN: f64 = 4.0 * f64::EPSILON;
 pub(super) struct Pair<'a> {
     pub y: &'a [f64],
     pub s: &'a [f64],
+}
+
+pub(super) fn pair(Iterate { v, .. }: &Iterate) -> Pair<'_> {
+    Pair { y: &v.y, s: &v.s }
 }
 
 /// All the cones of one kind. Every slice covers all the rows, and a family touches only its own.

@@ -6,8 +6,8 @@ use std::ops::Range;
 use cones::{Cone, Cones};
 
 use super::{Family, MARGIN, Pair, is_dense, outside_band, smooth, write_block};
+use crate::base::vectors::{add_multiple, assign, scale};
 use crate::kkt::Coupling;
-use crate::vectors::{add_multiple, assign, scale};
 
 pub(super) struct SecondOrder {
     cones: Vec<Range<usize>>,

@@ -9,8 +9,8 @@ use nalgebra::DMatrix;
 
 use super::small_matrices::Square;
 use super::{Family, MARGIN, Pair, outside_band, smooth, write_block};
+use crate::base::vectors::{add_multiple, assign, norm, scale};
 use crate::kkt::Coupling;
-use crate::vectors::{add_multiple, assign, norm, scale};
 
 /// Bounds the eigendecomposition, which does not end on NaN.
 const MAX_SWEEPS: usize = 10_000;

@@ -4,7 +4,7 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
-use crate::vectors::{add_multiple, dot, scale};
+use crate::base::vectors::{add_multiple, dot, scale};
 
 /// Six to ten are usual. The bound matters only for NaN.
 const MAX_SWEEPS: usize = 60;

@@ -11,8 +11,8 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 
-use crate::groups::Groups;
-use crate::matrix::Matrix;
+use crate::base::groups::Groups;
+use crate::base::matrix::Matrix;
 
 /// The work of a step outside the projection, in the projection's units: for each row, and for each
 /// variable that ties two cliques together.

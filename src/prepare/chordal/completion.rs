@@ -17,7 +17,7 @@ use faer::{Accum, MatMut, MatRef, Par};
 
 use super::cliques::Clique;
 use super::lower_triangle;
-use crate::vectors::{add_multiple, dot, largest, norm, scale, vectorised};
+use crate::base::vectors::{add_multiple, dot, largest, norm, scale, vectorised};
 
 /// Each block's least eigenvalue is raised to this share of its trace.
 const MARGIN: f64 = 64.0 * f64::EPSILON;

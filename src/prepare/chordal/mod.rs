@@ -18,9 +18,9 @@ use cliques::{Clique, cliques, work};
 use cones::{Cone, packed_index, packed_size};
 
 use crate::Problem;
-use crate::limits::{MAX_DIMENSION, MAX_ENTRIES};
-use crate::matrix::Matrix;
-use crate::verdict::Vectors;
+use crate::base::Vectors;
+use crate::base::limits::{MAX_DIMENSION, MAX_ENTRIES};
+use crate::base::matrix::Matrix;
 
 /// A decomposed problem may take more steps, so each must be this many times cheaper.
 const LEAST_GAIN: f64 = 1.5;

@@ -9,7 +9,7 @@ use cones::{packed_index, packed_size};
 
 use super::cliques::Clique;
 use super::lower_triangle;
-use crate::vectors::largest;
+use crate::base::vectors::largest;
 
 /// Diagonal entries below this share of the largest entry are lost in rounding.
 const NOISE: f64 = 1e-12;

@@ -6,7 +6,7 @@ use cones::Cones;
 use fastrand::Rng;
 
 use super::*;
-use crate::vectors::{dot, largest, largest_of};
+use crate::base::vectors::{dot, largest, largest_of};
 use crate::{Method, Settings, Solver, Stopping, Verdict};
 
 const ORDER: usize = 48;

@@ -1,7 +1,7 @@
 //! A sparse matrix whose entries come and go in constant time: each is in two doubly linked lists,
 //! its row's and its column's.
 
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 
 const END: u32 = u32::MAX;
 const ROW: usize = 0;

@@ -19,8 +19,8 @@ use trail::Trail;
 
 use super::{Answer, Kept};
 use crate::Problem;
-use crate::matrix::Matrix;
-use crate::verdict::Vectors;
+use crate::base::Vectors;
+use crate::base::matrix::Matrix;
 
 /// Rows of this many entries are examined after the others.
 const LONG_ROW: usize = 16;

@@ -3,7 +3,7 @@
 use super::links::{Entry, Links};
 use super::trail::{Step, Trail};
 use crate::Problem;
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 
 /// Numbers that differ by this share of the terms that went into them are taken as equal.
 pub(super) const ROUNDING: f64 = 1e-12;

@@ -3,9 +3,9 @@
 //! Steps are undone last first. Each restores its own rows and columns so that their residuals are
 //! zero, and leaves every other residual as it was. Rays take the same way with b = 0 and c = 0.
 
-use crate::matrix::Matrix;
+use crate::base::Vectors;
+use crate::base::matrix::Matrix;
 use crate::prepare::Answer;
-use crate::verdict::Vectors;
 
 /// Each step owns some lists of (index, value), with the data as they were when it was taken.
 #[derive(Clone, Copy)]

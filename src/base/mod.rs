@@ -1,0 +1,21 @@
+//! What every other module may use: vectors and matrices, the public plain types, and limits on
+//! size, steps and time.
+
+mod budget;
+mod clock;
+pub(crate) mod error;
+pub(crate) mod groups;
+mod iterate;
+pub(crate) mod limits;
+pub(crate) mod matrix;
+pub(crate) mod outcome;
+pub(crate) mod settings;
+mod stop;
+mod task;
+pub(crate) mod vectors;
+
+pub(crate) use budget::Budget;
+pub(crate) use clock::Stopwatch;
+pub(crate) use iterate::{Iterate, Vectors};
+pub(crate) use stop::{Interrupt, Stop};
+pub(crate) use task::Task;
