@@ -9,7 +9,6 @@
 mod base;
 pub mod explain;
 pub mod formats;
-mod geometry;
 mod kkt;
 pub mod model;
 mod monitor;

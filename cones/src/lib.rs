@@ -1,27 +1,33 @@
 #![doc = include_str!("../README.md")]
 
-mod batch;
-mod box_cone;
-mod complex_semidefinite;
 mod cone;
-mod elementary;
-mod exponential;
-mod lanes;
-mod nonnegative;
-mod power;
+mod eigen;
+mod geometry;
+mod kind;
+mod kinds;
+mod mean;
+mod newton;
+mod numerics;
 mod product;
 mod projector;
-mod second_order;
-mod semidefinite;
 mod shard;
-mod triple;
+mod stiffness;
+mod triples;
 mod validate;
-mod zero;
 
-pub use box_cone::INFINITE_BOUND;
-pub use cone::Cone;
+pub use eigen::{packed_index, packed_size, semidefinite_work};
+pub use kinds::{Cone, Cones, INFINITE_BOUND};
 pub use pool::{Pool, Pool as Crew};
-pub use product::Cones;
 pub use projector::Projector;
-pub use semidefinite::{packed_index, packed_size, semidefinite_work};
 pub use validate::InvalidCone;
+
+/// What the andercone solver needs beyond projections. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::geometry::{Geometry, Tangent, Tangents};
+    pub use crate::kind::{Kind, Mixing, Names, Side};
+    pub use crate::kinds::{Shape, families};
+    pub use crate::newton::{Block, Family, Pair, Scaling};
+    pub use crate::numerics::vectors;
+    pub use crate::stiffness::Stiffness;
+}

@@ -1,6 +1,4 @@
-//! The checks that a product of cones must pass before it is used.
-
-use crate::{Cones, INFINITE_BOUND};
+//! Why a product of cones may be refused.
 
 /// Why a product of cones makes no sense.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -30,7 +28,7 @@ pub enum InvalidCone {
     #[error("{field}[{index}] is {value}, but must be {range}")]
     #[non_exhaustive]
     Value {
-        /// The field of [`Cones`].
+        /// The field of [`Cones`](crate::Cones).
         field: &'static str,
         /// The index, from zero.
         index: usize,
@@ -41,24 +39,7 @@ pub enum InvalidCone {
     },
 }
 
-impl Cones {
-    /// Checks the box's bounds and the power cones' exponents.
-    pub fn validate(&self) -> Result<(), InvalidCone> {
-        let (lower, upper) = (&self.box_lower, &self.box_upper);
-        if lower.len() != upper.len() {
-            return Err(InvalidCone::BoxLengths { lower: lower.len(), upper: upper.len() });
-        }
-        require("box_lower", lower, "below 1e20", |bound| bound < INFINITE_BOUND)?;
-        require("box_upper", upper, "above -1e20", |bound| bound > -INFINITE_BOUND)?;
-        if let Some(index) = (0..lower.len()).find(|&index| lower[index] > upper[index]) {
-            let (lower, upper) = (lower[index], upper[index]);
-            return Err(InvalidCone::CrossedBounds { index, lower, upper });
-        }
-        require("power", &self.power, "between -1 and 1", |exponent| exponent.abs() <= 1.0)
-    }
-}
-
-fn require(
+pub(crate) fn require(
     field: &'static str,
     values: &[f64],
     range: &'static str,

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use cones::{Cone, Cones};
+use cones::Cones;
+use cones::internal::Side;
 
 use crate::base::matrix::Matrix;
 use crate::base::outcome::Place;
@@ -37,23 +38,8 @@ pub(super) fn of(problem: &Problem, members: &[Place]) -> Result<Problem, Error>
     let (zero, linear) = (problem.cones.zero, problem.cones.linear_rows());
     let cones = Cones::new().zero(count(0..zero)).nonnegative(count(zero..linear));
     let kept = problem.cones.nonlinear().filter(|(_, rows)| count(rows.clone()) > 0);
-    let cones = kept.fold(cones, |cones, (cone, rows)| with_cone(cones, cone, rows.len()));
+    let cones = kept.fold(cones, |cones, (cone, rows)| {
+        cone.shape(Side::Primal).kind().add_to(cones, rows.len())
+    });
     Problem::from_parts(vec![0.0; problem.c.len()], a, b, cones)
-}
-
-fn with_cone(cones: Cones, cone: Cone, rows: usize) -> Cones {
-    match cone {
-        Cone::Box { lower, upper } => {
-            cones.box_bounds(lower.iter().copied().zip(upper.iter().copied()))
-        }
-        Cone::SecondOrder => cones.second_order([rows]),
-        Cone::Semidefinite { order } => cones.semidefinite([order]),
-        Cone::ComplexSemidefinite { order } => cones.complex_semidefinite([order]),
-        Cone::Exponential => cones.exponential(1),
-        Cone::DualExponential => cones.dual_exponential(1),
-        Cone::Power { exponent } => cones.power([exponent]),
-        Cone::DualPower { exponent } => cones.power([-exponent]),
-        // The sizes then disagree, which is an error.
-        _ => cones,
-    }
 }

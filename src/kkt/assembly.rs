@@ -16,14 +16,6 @@ pub(crate) struct Coupling {
     pub floor: f64,
 }
 
-impl Coupling {
-    #[inline(always)]
-    pub fn column_mut(&mut self, column: usize) -> &mut [f64] {
-        let span = self.edges.span(column);
-        &mut self.edges.values[span]
-    }
-}
-
 pub(crate) struct Assembly {
     pub variables: usize,
     /// Each entry once: those of P and A in the variables' columns, and then the coupling's.

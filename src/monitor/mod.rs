@@ -16,8 +16,8 @@ use residuals::{Norms, ResidualNorms};
 use tuning::{MOST_REFUSALS, UNBALANCED, UNBALANCED_IF_FAILED};
 
 use crate::base::{Budget, Iterate, Vectors};
-use crate::geometry::is_curved;
 use crate::prepare::Prepared;
+use crate::problem::is_curved;
 use crate::verdict::{Drift, Merit, Termination};
 use crate::{Infeasibility, Point, Problem, Reason, Settings, Unboundedness};
 

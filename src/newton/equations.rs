@@ -14,7 +14,9 @@
 //! Near a solution H is so ill-conditioned that the rounding of d_y alone would ruin H·d_y. So that
 //! product is an unknown of its own, and each correction adds to it.
 
-use super::scaling::{self, Family, pair};
+use cones::internal::{Family, Scaling, families};
+
+use super::scaling::pair;
 use crate::base::vectors::{add_multiple, assign, dot, largest, norm, scale, update, vectorised};
 use crate::base::{Interrupt, Iterate};
 use crate::kkt::krylov::{Direction, Krylov};
@@ -69,7 +71,7 @@ impl<'a> Equations<'a> {
         let linear = Linearised {
             problem,
             system,
-            families: scaling::families(&problem.cones),
+            families: families(&problem.cones),
             coupling,
             roots: zeros(),
             residual: zeros(),
@@ -198,9 +200,9 @@ impl Linearised<'_> {
     ) -> Result<(), Reason> {
         let (n, Iterate { v, tau, .. }) = (point.v.x.len(), point);
         self.gap = point.gap();
-        for family in &mut self.families {
-            family.scale(pair(point), &mut self.roots[n..], &mut self.coupling);
-        }
+        let edges = &mut self.coupling.edges;
+        let mut h = Scaling::new(&mut self.roots[n..], &edges.starts, &mut edges.values);
+        self.families.iter_mut().for_each(|family| family.scale(pair(point), &mut h));
         // x and y are held back in proportion to each other's size.
         let sizes = (norm(&v.y) + tau * 1e-3) / (norm(&v.x) + tau * 1e-3);
         let balance = sizes.clamp(1e-6, 1e6);

@@ -3,14 +3,17 @@
 //! x² ≤ t in millions is x² ≤ t in ones, with t and the constant 1 scaled in opposite ways. One
 //! factor for a whole cone cannot see that. Here the factors are found from all the data at once,
 //! b and c included, or else from an iterate. They are in the rotated coordinates of
-//! [`crate::geometry`], and equilibration starts from them.
+//! [`Rotation`], and equilibration starts from them.
 
 use std::ops::Range;
 
+use cones::internal::Side;
+
+use super::ties::Ties;
 use crate::Problem;
 use crate::base::Vectors;
 use crate::base::vectors::{add_multiple, assign, dot, larger, largest, norm, scale, update};
-use crate::geometry::{Rotation, Shape, Side};
+use crate::problem::Rotation;
 
 /// Where the factors of a typical cone differ by less than this, and those of each cone by less than
 /// its square, the iteration copes.
@@ -35,42 +38,6 @@ pub(super) struct Factors {
     pub columns: Vec<f64>,
 }
 
-/// A row's logarithm is a mean of those of two leading rows, which are free.
-#[derive(Clone, Copy)]
-struct Tie {
-    leaders: [u32; 2],
-    alpha: f64,
-}
-
-impl Tie {
-    fn shares(self) -> [(usize, f64); 2] {
-        [(self.leaders[0] as usize, self.alpha), (self.leaders[1] as usize, 1.0 - self.alpha)]
-    }
-
-    fn of(self, logs: &[f64]) -> f64 {
-        self.shares().iter().map(|&(leader, share)| share * logs[leader]).sum()
-    }
-}
-
-fn ties(problem: &Problem, rotation: &Rotation) -> Vec<Tie> {
-    let between = |i: usize, j: usize, alpha| Tie { leaders: [i as u32, j as u32], alpha };
-    let mut ties: Vec<Tie> = (0..problem.b.len()).map(|row| between(row, row, 1.0)).collect();
-    for (shape, rows) in rotation.shapes(&problem.cones, Side::Primal) {
-        let (first, ties) = (rows.start, &mut ties[rows]);
-        match shape {
-            Shape::Box { .. } | Shape::Lorentz => ties.fill(ties[0]),
-            Shape::Mean(mean) => ties[2..].fill(between(first, first + 1, mean.alpha)),
-            Shape::Exponential(_) => ties[1] = ties[0],
-            Shape::Matrix(packing) => {
-                for (tie, (i, j, _)) in ties.iter_mut().zip(packing.places()) {
-                    *tie = between(first + packing.diagonal(i), first + packing.diagonal(j), 0.5);
-                }
-            }
-        }
-    }
-    ties
-}
-
 impl Factors {
     /// Brings every number as near to 1 as it can, in the least squares of the logarithms (Curtis
     /// and Reid, 1972). The scaled problem then does not depend on the units. None if the cones are
@@ -80,16 +47,20 @@ impl Factors {
         if data.chain(&problem.p.values).all(|v| *v == 0.0 || ORDINARY.contains(&v.abs())) {
             return None;
         }
-        let ties = ties(problem, rotation);
-        let mut cones = problem.cones.nonlinear().filter(|(_, rows)| !rows.is_empty());
-        cones.find(|(_, rows)| {
-            ties[rows.clone()].iter().any(|tie| tie.leaders[0] as usize != rows.start)
-        })?;
+        rotation
+            .shapes(&problem.cones, Side::Primal)
+            .find(|(shape, _)| shape.geometry().count_leaders() > 1)?;
+        let (m, ties) = (problem.b.len(), Ties::new(problem, rotation));
+        let of_rows = |logs: &[f64]| {
+            let mut rows = logs[..m].to_vec();
+            ties.follow(&mut rows);
+            rows
+        };
         let mut squares = LeastSquares::new(&rotation.rotated(problem), &ties);
         let mut logs = vec![0.0; squares.unknowns];
         for round in 0..=REWEIGHTINGS {
             squares.solve(&mut logs, round > 0);
-            let rows: Vec<f64> = ties.iter().map(|tie| tie.of(&logs)).collect();
+            let rows = of_rows(&logs);
             let spreads = problem.cones.nonlinear().map(|(_, own)| spread(&rows[own]));
             let spreads: Vec<f64> = spreads.filter(|&spread| spread > 0.0).collect();
             let typical = norm(&spreads) / (spreads.len().max(1) as f64).sqrt();
@@ -98,10 +69,10 @@ impl Factors {
             }
         }
         // This changes nothing in A, and gives b and c one size, and so P that of A.
-        let (m, last) = (ties.len(), logs.len() - 1);
+        let last = logs.len() - 1;
         let shift = 0.5 * (logs[last] - logs[m]);
         Some(Self {
-            rows: ties.iter().map(|tie| tie.of(&logs) + shift).collect(),
+            rows: of_rows(&logs).iter().map(|log| log + shift).collect(),
             columns: logs[m + 1..last].iter().map(|log| log - shift).collect(),
         })
     }
@@ -110,7 +81,7 @@ impl Factors {
     /// variable, at a point of the embedding. The problem and the point are both rotated.
     pub fn from_point(problem: &Problem, rotation: &Rotation, point: &Vectors, tau: f64) -> Self {
         let (Problem { p, a, b, c, .. }, Vectors { x, y, s }) = (problem, point);
-        let ties = ties(problem, rotation);
+        let ties = Ties::new(problem, rotation);
         let raise = |size: &mut f64, term: f64| *size = larger(*size, term.abs());
         let mut rows: Vec<_> =
             (0..b.len()).map(|i| [y[i].abs(), s[i].abs().max((b[i] * tau).abs())]).collect();
@@ -124,11 +95,11 @@ impl Factors {
             raise(&mut columns[j][1], value * x[i]);
             raise(&mut columns[i][1], value * x[j]);
         }
-        for (row, tie) in
-            ties.iter().enumerate().filter(|(_, tie)| tie.leaders[0] == tie.leaders[1])
-        {
-            let (own, leader) = (rows[row], &mut rows[tie.leaders[0] as usize]);
-            leader.iter_mut().zip(own).for_each(|(size, own)| raise(size, own));
+        for (followers, leaders) in ties.iter().filter(|(_, leaders)| leaders.len() == 1) {
+            for row in followers {
+                let (own, leader) = (rows[row], &mut rows[leaders[0].0]);
+                leader.iter_mut().zip(own).for_each(|(size, own)| raise(size, own));
+            }
         }
         let parts = rows.iter().chain(&columns).map(|[own, terms]| own * terms);
         let least = LEAST_PART * parts.sum::<f64>() / (rows.len() + columns.len()) as f64;
@@ -138,11 +109,9 @@ impl Factors {
             let log = 0.5 * (own.max(least / most) / terms.max(least / most)).ln();
             if log.is_finite() { log } else { 0.0 }
         };
-        let leaders: Vec<f64> = rows.iter().map(log).collect();
-        Self {
-            rows: ties.iter().map(|tie| tie.of(&leaders)).collect(),
-            columns: columns.iter().map(log).collect(),
-        }
+        let mut rows: Vec<f64> = rows.iter().map(log).collect();
+        ties.follow(&mut rows);
+        Self { rows, columns: columns.iter().map(log).collect() }
     }
 
     /// The largest ratio of two factors in one cone.
@@ -160,7 +129,9 @@ fn spread(logs: &[f64]) -> f64 {
 
 /// The unknowns are the rows, the objective as one more row, the columns, and b as one more column.
 struct LeastSquares<'a> {
-    ties: &'a [Tie],
+    ties: &'a Ties,
+    /// The place of the objective, after the rows.
+    objective: usize,
     /// A row, a column, a weight, and the logarithm of the number that stands there.
     entries: Vec<(u32, u32, f32, f32)>,
     /// A column, and the logarithm of its diagonal entry of P.
@@ -169,7 +140,7 @@ struct LeastSquares<'a> {
 }
 
 impl<'a> LeastSquares<'a> {
-    fn new(Problem { p, a, b, c, cones, .. }: &Problem, ties: &'a [Tie]) -> Self {
+    fn new(Problem { p, a, b, c, cones, .. }: &Problem, ties: &'a Ties) -> Self {
         let (m, n) = (b.len(), c.len());
         let is_limit = |i: usize| (cones.zero..cones.linear_rows()).contains(&i) && b[i] > 0.0;
         let sides = (0..m).map(|i| (i, n, if is_limit(i) { LIMIT_WEIGHT } else { 1.0 }, b[i]));
@@ -181,6 +152,7 @@ impl<'a> LeastSquares<'a> {
         let diagonal = p.entries().filter(|&(i, j, value)| i == j && value > 0.0);
         Self {
             ties,
+            objective: m,
             entries: all.filter(|entry| entry.3 != 0.0).map(entry).collect(),
             curvatures: diagonal.map(|(j, _, value)| (m + 1 + j, value.ln())).collect(),
             unknowns: m + n + 2,
@@ -189,9 +161,9 @@ impl<'a> LeastSquares<'a> {
 
     /// The gradient at `logs`, with the data's own logarithms multiplied by `data`.
     fn gradient(&self, logs: &[f64], data: f64, tied: &mut [f64], out: &mut [f64]) {
-        let (objective, sides) = (self.ties.len(), self.unknowns - 1);
+        let (objective, sides) = (self.objective, self.unknowns - 1);
         tied.copy_from_slice(logs);
-        tied.iter_mut().zip(self.ties).for_each(|(log, tie)| *log = tie.of(logs));
+        self.ties.follow(tied);
         out.fill(0.0);
         for &(i, j, weight, log) in &self.entries {
             let (i, j) = (i as usize, j as usize);
@@ -205,34 +177,26 @@ impl<'a> LeastSquares<'a> {
                 .iter()
                 .for_each(|&(k, w)| out[k] += w * error);
         }
-        self.pass_to_leaders(out);
-    }
-
-    fn pass_to_leaders(&self, v: &mut [f64]) {
-        for (row, tie) in
-            self.ties.iter().enumerate().filter(|(row, tie)| tie.leaders != [*row as u32; 2])
-        {
-            let own = std::mem::take(&mut v[row]);
-            tie.shares().iter().for_each(|&(leader, share)| v[leader] += share * own);
-        }
+        self.ties.pass_to_leaders(out);
     }
 
     /// Conjugate gradients, with a diagonal preconditioner.
     fn solve(&mut self, logs: &mut [f64], reweight: bool) {
         let [mut counts, mut residual, mut direction, mut image, mut scratch] =
             [(); 5].map(|()| vec![0.0; self.unknowns]);
+        scratch.copy_from_slice(logs);
+        self.ties.follow(&mut scratch);
         for (i, j, weight, log) in self.entries.iter_mut().filter(|_| reweight) {
-            let row = self.ties.get(*i as usize).map_or(logs[*i as usize], |tie| tie.of(logs));
-            let error = row + logs[*j as usize] + f64::from(*log);
+            let error = scratch[*i as usize] + logs[*j as usize] + f64::from(*log);
             *weight /= 1.0 + (error / OUTLYING).powi(2) as f32;
         }
         for &(i, j, weight, _) in &self.entries {
             [i, j].iter().for_each(|&k| counts[k as usize] += f64::from(weight));
         }
         for &(j, _) in &self.curvatures {
-            [j, self.ties.len(), self.unknowns - 1].iter().for_each(|&k| counts[k] += 2.0);
+            [j, self.objective, self.unknowns - 1].iter().for_each(|&k| counts[k] += 2.0);
         }
-        self.pass_to_leaders(&mut counts);
+        self.ties.pass_to_leaders(&mut counts);
         self.gradient(logs, 1.0, &mut scratch, &mut residual);
         scale(&mut residual, -1.0);
         let (mut last, mut goal) = (f64::INFINITY, None);

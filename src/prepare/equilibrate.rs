@@ -4,12 +4,14 @@
 //! A [balanced](super::balance) problem has D in rotated coordinates, and uneven within a cone. An
 //! exponential cone then needs a shear too: (x, y, z) ↦ (x + ty, y, eᵗz) is its automorphism.
 
+use cones::internal::{Shape, Side};
+
 use super::balance::Factors;
 use crate::Problem;
 use crate::base::Vectors;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{larger, largest, scale, update};
-use crate::geometry::{Rotation, Shape, Side};
+use crate::problem::Rotation;
 
 const RUIZ_PASSES: usize = 10;
 /// The passes end early once no factor changes by more than this share.
@@ -52,7 +54,7 @@ impl Scaling {
     /// Scales `problem` in place.
     pub fn apply(problem: &mut Problem) -> Self {
         let rotation = Rotation::find(problem);
-        let is_curved = crate::geometry::is_curved(&problem.cones);
+        let is_curved = crate::problem::is_curved(&problem.cones);
         match is_curved.then(|| Factors::from_data(problem, &rotation)).flatten() {
             Some(factors) => Self::balanced(problem, rotation, &factors),
             None => Self::identity(problem),
@@ -108,9 +110,8 @@ impl Scaling {
             return Self { rotation: Some(rotation), ..Self::identity(problem) };
         }
         let shear = |(shape, rows): (Shape, std::ops::Range<usize>)| {
-            let (first, Shape::Exponential(side)) = (rows.start, shape) else { return None };
-            let (target, source) =
-                if side == Side::Primal { (first, first + 1) } else { (first + 1, first) };
+            let first = rows.start;
+            let [target, source] = shape.geometry().shear()?.map(|row| first + row);
             Some(Shear { target, source, t: factors.rows[first + 2] - factors.rows[first] })
         };
         let shears = rotation.shapes(&problem.cones, Side::Primal).filter_map(shear).collect();

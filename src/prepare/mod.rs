@@ -8,6 +8,7 @@ mod free_rows;
 mod kept;
 pub(crate) mod noise_rows;
 mod presolve;
+mod ties;
 
 use std::borrow::Cow;
 

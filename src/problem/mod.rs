@@ -1,6 +1,11 @@
-//! The validated standard form.
+//! The validated standard form: minimise ½xᵀPx + cᵀx subject to Ax + s = b, s ∈ K.
+
+mod rotation;
+#[cfg(test)]
+mod tests;
 
 use cones::Cones;
+pub(crate) use rotation::Rotation;
 use serde::{Deserialize, Serialize};
 use sprs::{CsMatViewI, SpIndex};
 
@@ -187,6 +192,15 @@ impl Problem {
             Sense::Maximise => self.offset - minimised,
         }
     }
+}
+
+/// The rows before this one describe a polyhedron.
+pub(crate) fn first_curved_row(cones: &Cones) -> usize {
+    cones.linear_rows() + cones.box_rows()
+}
+
+pub(crate) fn is_curved(cones: &Cones) -> bool {
+    cones.rows() > first_curved_row(cones)
 }
 
 pub(crate) fn require_size(

@@ -9,11 +9,12 @@
 
 use std::ops::Range;
 
+use cones::internal::{Shape, Stiffness};
+
 use super::Refined;
 use super::normal_equations::NormalEquations;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{assign, dot, largest, update};
-use crate::geometry::{Shape, Stiffness};
 use crate::kkt::krylov::{Direction, Krylov};
 
 /// The share of its terms that an equation may be left with.
@@ -139,7 +140,7 @@ impl System<'_> {
     /// headed there, and would sooner leave a cone.
     fn prune(&self, v: &mut [f64], sizes: &[f64], weights: &[f64], eager: bool) {
         for (shape, rows) in &self.cones {
-            shape.snap(&mut v[rows.clone()], &sizes[rows.clone()], FAINT);
+            shape.geometry().snap(&mut v[rows.clone()], &sizes[rows.clone()], FAINT);
         }
         for (j, v) in v.iter_mut().enumerate() {
             let mut terms =
@@ -157,8 +158,8 @@ impl System<'_> {
         v[self.nonnegative.clone()].iter_mut().for_each(|v| *v = v.max(0.0));
         assign(sizes, v, v, |v, _| v.abs());
         for (shape, rows) in &self.cones {
-            shape.confine(&mut v[rows.clone()]);
-            shape.sizes(&v[rows.clone()], &mut sizes[rows.clone()]);
+            shape.geometry().confine(&mut v[rows.clone()]);
+            shape.geometry().sizes(&v[rows.clone()], &mut sizes[rows.clone()]);
         }
     }
 
@@ -173,7 +174,7 @@ impl System<'_> {
         krylov: &mut Krylov,
     ) -> Vec<f64> {
         let stiffness = |(shape, rows): &(Shape, Range<usize>)| {
-            (Stiffness::new(*shape, &v[rows.clone()], &sizes[rows.clone()]), rows.clone())
+            (Stiffness::new(shape.geometry(), &v[rows.clone()], &sizes[rows.clone()]), rows.clone())
         };
         let mut cones: Vec<_> = self.cones.iter().map(stiffness).collect();
         let mut total = vec![0.0; v.len()];

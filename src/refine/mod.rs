@@ -3,17 +3,18 @@
 //! A feasible problem can have a near-certificate of any accuracy, above all on curved cones: terms
 //! cancel, and only the remainder tells. But a true certificate has an exact one beside it, and a
 //! false one does not. Either kind is a v in a cone with Mv = 0 and a negative cost. Everything here
-//! is in the rotated coordinates of [`crate::geometry`].
+//! is in the rotated coordinates of [`Rotation`].
 
 mod gauss_newton;
 mod normal_equations;
 
+use cones::internal::Side;
 use gauss_newton::System;
 
 use crate::Problem;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::largest;
-use crate::geometry::{Rotation, Side, first_curved_row};
+use crate::problem::{Rotation, first_curved_row};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Refined {

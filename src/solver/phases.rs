@@ -4,9 +4,9 @@ use super::handover::Handover;
 use super::ray_search::RaySearch;
 use super::stall::Stall;
 use crate::base::{Budget, Iterate};
-use crate::geometry::is_curved;
 use crate::kkt::ldl::Backend;
 use crate::monitor::{Assessment, Ending, Monitor, Trouble};
+use crate::problem::is_curved;
 use crate::splitting::Splitting;
 use crate::{Method, Problem, Reason, Settings, newton};
 

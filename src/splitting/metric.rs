@@ -4,9 +4,7 @@
 //! stiffen and slack rows let go. Within a nonlinear cone it may vary only as a diagonal
 //! automorphism of the cone does, or projection would no longer be Euclidean.
 
-use std::iter::repeat_n;
-
-use cones::Cone;
+use cones::internal::Side;
 
 use crate::Problem;
 use crate::base::Vectors;
@@ -52,8 +50,8 @@ pub(super) struct Metric {
     /// ln f for each row: as it has drifted, and as it was last factored.
     stiffness: Vec<f64>,
     applied: Vec<f64>,
-    /// The aim of each diagonal entry of one semidefinite cone.
-    diagonal: Vec<f64>,
+    /// The aims of the leading rows of one cone.
+    aims: Vec<f64>,
     /// The sum of ln(primal/dual residual) over the checks since the last update, and their number.
     imbalance: f64,
     samples: f64,
@@ -63,12 +61,12 @@ pub(super) struct Metric {
 impl Metric {
     pub fn new(problem: &Problem, iterative: bool) -> Self {
         let (m, cones) = (problem.b.len(), &problem.cones);
-        let largest_order = cones.semidefinite.iter().chain(&cones.complex_semidefinite).max();
+        let largest_cone = cones.nonlinear().map(|(_, rows)| rows.len()).max();
         Self {
             sigma: 1.0,
             stiffness: vec![0.0; m],
             applied: vec![0.0; m],
-            diagonal: Vec::with_capacity(*largest_order.unwrap_or(&0)),
+            aims: vec![0.0; largest_cone.unwrap_or(0)],
             imbalance: 0.0,
             samples: 0.0,
             tuning: if iterative { ITERATIVE } else { DIRECT },
@@ -123,8 +121,7 @@ impl Metric {
     }
 
     fn drift(&mut self, problem: &Problem, Vectors { y, s, .. }: &Vectors, rate: f64, error: f64) {
-        let Self { sigma, tuning: Tuning { range, linear_blur, .. }, stiffness, diagonal, .. } =
-            self;
+        let Self { sigma, tuning: Tuning { range, linear_blur, .. }, stiffness, aims, .. } = self;
         let (zero, linear) = (problem.cones.zero, problem.cones.linear_rows());
         let (sigma, most) = (*sigma, range.ln());
         let aim = |y: f64, s: f64, blur: f64| match (y + blur, sigma * s + blur) {
@@ -152,32 +149,22 @@ impl Metric {
                 let relative = |v: f64, size: f64| share + v.max(0.0) / size.max(f64::MIN_POSITIVE);
                 whole + (relative(y[i], y_size) / relative(s[i], s_size)).ln()
             };
-            match cone {
-                Cone::Power { exponent } | Cone::DualPower { exponent } => {
-                    let (first, second) = (own(0, SMALL_ENTRY), own(1, SMALL_ENTRY));
-                    let aims = [first, second, exponent * first + (1.0 - exponent) * second];
-                    stiffness
-                        .iter_mut()
-                        .zip(aims)
-                        .for_each(|(stiffness, aim)| approach(stiffness, aim));
-                }
-                Cone::Semidefinite { order } | Cone::ComplexSemidefinite { order } => {
-                    let parts = if matches!(cone, Cone::Semidefinite { .. }) { 1 } else { 2 };
-                    let place = |j: usize| j + parts * (j * order - j * (j + 1) / 2);
-                    let small = SMALL_ENTRY / (order as f64).sqrt();
-                    diagonal.clear();
-                    diagonal.extend((0..order).map(|j| own(place(j), small)));
-                    let aims = (0..order).flat_map(|j| (j..order).map(move |i| (i, j)));
-                    let aims = aims.flat_map(|(i, j)| {
-                        repeat_n(0.5 * (diagonal[i] + diagonal[j]), if i == j { 1 } else { parts })
-                    });
-                    stiffness
-                        .iter_mut()
-                        .zip(aims)
-                        .for_each(|(stiffness, aim)| approach(stiffness, aim));
-                }
-                _ => stiffness.iter_mut().for_each(|stiffness| approach(stiffness, whole)),
+            let shape = cone.shape(Side::Primal);
+            let shape = shape.geometry();
+            if shape.shear().is_some() || shape.count_leaders() < 2 {
+                stiffness.iter_mut().for_each(|stiffness| approach(stiffness, whole));
+                continue;
             }
+            let small =
+                SMALL_ENTRY / shape.packing().map_or(1.0, |matrix| (matrix.order as f64).sqrt());
+            shape.leaders(&mut |row| {
+                aims[row] = own(row, small);
+                approach(&mut stiffness[row], aims[row]);
+            });
+            shape.ties(y.len(), &mut |rows, leaders| {
+                let aim = leaders.map(|(leader, weight)| weight * aims[leader]).sum();
+                stiffness[rows].iter_mut().for_each(|stiffness| approach(stiffness, aim));
+            });
         }
     }
 }

@@ -11,10 +11,12 @@
 //! Where terms cancel, no share is small enough, so it is then [refined](crate::refine) until it is
 //! exact to rounding. Only one on linear rows alone, and too large to factor, is excused that.
 
+use cones::internal::Side;
+
 use super::{Sums, Termination, Vectors, weighted_sum};
 use crate::Problem;
 use crate::base::vectors::{larger, largest, largest_of, scale};
-use crate::geometry::{Rotation, Side};
+use crate::problem::Rotation;
 use crate::refine::{self, Refined};
 
 /// The share by which A may differ, where nothing cancels in bᵀy.
@@ -116,10 +118,12 @@ impl Termination<'_> {
         problem.a.indices.iter().for_each(|&row| row_lengths[row as usize] += 1.0);
         let shapes = || rotation.shapes(&problem.cones, Side::Dual);
         for round in 0..ROUNDS {
-            shapes().for_each(|(shape, rows)| shape.confine(&mut y[rows]));
+            shapes().for_each(|(shape, rows)| shape.geometry().confine(&mut y[rows]));
             let (allowance, _) = Allowance::normalising(&problem.b, y)?;
             sizes.copy_from_slice(y);
-            shapes().for_each(|(shape, rows)| shape.sizes(&y[rows.clone()], &mut sizes[rows]));
+            shapes().for_each(|(shape, rows)| {
+                shape.geometry().sizes(&y[rows.clone()], &mut sizes[rows])
+            });
             columns.clear();
             for (row, column, value) in problem.a.entries() {
                 columns.values[column] += value * y[row];
@@ -154,8 +158,8 @@ impl Termination<'_> {
             let Self { rows, columns, by_row: sizes, .. } = self;
             fit_slacks(problem, rows, s, allowance);
             for (shape, cone) in rotation.shapes(&problem.cones, Side::Primal) {
-                shape.confine(&mut s[cone.clone()]);
-                shape.sizes(&s[cone.clone()], &mut sizes[cone.clone()]);
+                shape.geometry().confine(&mut s[cone.clone()]);
+                shape.geometry().sizes(&s[cone.clone()], &mut sizes[cone.clone()]);
                 cone.for_each(|row| rows.terms[row] = larger(rows.terms[row], sizes[row]));
             }
             rows.add_slacks(problem, s);

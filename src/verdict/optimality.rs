@@ -9,7 +9,7 @@ use super::{
     weighted_sum,
 };
 use crate::base::vectors::{dot, larger, largest, largest_of, update};
-use crate::geometry::is_curved;
+use crate::problem::is_curved;
 use crate::{Problem, Residuals, Settings};
 
 #[derive(Clone, Copy)]

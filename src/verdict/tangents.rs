@@ -9,11 +9,13 @@
 
 use std::ops::Range;
 
+use cones::internal::{Side, Tangent, Tangents};
+
 use super::{ROUNDING, Tolerance, unit_beside};
 use crate::Problem;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::assign;
-use crate::geometry::{Rotation, Side, Tangent, Tangents, is_curved};
+use crate::problem::{Rotation, is_curved};
 
 pub(super) struct TangentRule {
     rotation: Rotation,
@@ -69,8 +71,8 @@ impl TangentRule {
         let mut worst = 0.0;
         for (shape, cone) in rotation.shapes(&problem.cones, Side::Primal) {
             rows.evaluate(cone.clone(), x);
-            if !shape.is_plainly_inside(&rows.values[cone.clone()]) {
-                tangents.near(shape, &rows.values[cone.clone()], |w| {
+            if !shape.geometry().is_plainly_inside(&rows.values[cone.clone()]) {
+                tangents.near(shape.geometry(), &rows.values[cone.clone()], |w| {
                     worst = rows.error_ratio(cone.start, w, relative, combined).max(worst);
                 });
             }
