@@ -9,6 +9,11 @@ impl Cone<'_> {
         self.shape(Side::Primal).kind().names().words
     }
 
+    /// Its key in JSON files and Python's dictionaries, such as "q".
+    pub fn key(&self) -> &'static str {
+        self.shape(Side::Primal).kind().names().key
+    }
+
     /// Replaces `v` by the nearest point of the cone. Semidefinite cones allocate work space.
     pub fn project(&self, v: &mut [f64]) {
         self.shape(Side::Primal).kind().project(v);

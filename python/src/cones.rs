@@ -53,5 +53,10 @@ pub fn to_dict<'py>(py: Python<'py>, cones: &Cones) -> PyResult<Bound<'py, PyDic
             present.set_item(key, value)?;
         }
     }
+    for (cone, _) in cones.nonlinear() {
+        if !present.contains(cone.key())? {
+            return Err(PyValueError::new_err(format!("a {} cone has no key", cone.name())));
+        }
+    }
     Ok(present)
 }

@@ -182,6 +182,12 @@ fn locate(error: &serde_json::Error, field: Option<String>, text: &str) -> Fault
 
 /// Writes a problem as a JSON file that [`super::read`] reads back exactly. `about` is free text.
 pub fn write_json(out: impl Write, problem: &Problem, about: Option<&str>) -> io::Result<()> {
+    let cone = ConeSizes::of(&problem.cones);
+    let keys = serde_json::to_value(&cone)?;
+    if let Some((lost, _)) = problem.cones.nonlinear().find(|(it, _)| keys.get(it.key()).is_none())
+    {
+        return Err(io::Error::other(format!("JSON cannot hold a {} cone", lost.name())));
+    }
     let document = Document {
         about: about.map(str::to_owned),
         version: Some(Whole(VERSION)),
@@ -191,7 +197,7 @@ pub fn write_json(out: impl Write, problem: &Problem, about: Option<&str>) -> io
         a: Triplets::of(&problem.a),
         b: Numbers::of(&problem.b),
         c: Numbers::of(&problem.c),
-        cone: ConeSizes::of(&problem.cones),
+        cone,
     };
     write_document(out, &document)
 }

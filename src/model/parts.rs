@@ -200,7 +200,14 @@ impl Set {
             Self::Zero(_) => Some(Interval::point(0.0)),
             Self::Nonnegative(_) => Some(Interval::NONNEGATIVE),
             Self::Nonpositive(_) => Some(Interval { upper: 0.0, ..Interval::FREE }),
-            _ => (self.rows() <= 1).then_some(Interval::NONNEGATIVE),
+            Self::SecondOrder(_) | Self::Semidefinite { .. } | Self::Hermitian { .. } => {
+                (self.rows() <= 1).then_some(Interval::NONNEGATIVE)
+            }
+            Self::Rotated(_)
+            | Self::Exponential
+            | Self::DualExponential
+            | Self::Power { .. }
+            | Self::DualPower { .. } => None,
         }
     }
 

@@ -7,8 +7,9 @@ use crate::Problem;
 use crate::prepare::BoxRows;
 
 impl Parts {
-    /// Every variable is free and nothing has a name. A box cone becomes inequalities.
-    pub fn from_problem(problem: &Problem) -> Self {
+    /// Every variable is free and nothing has a name. A box cone becomes inequalities. None if a
+    /// model has no form for one of the cones.
+    pub fn from_problem(problem: &Problem) -> Option<Self> {
         let unboxed = BoxRows::rewrite(problem).map(|(unboxed, _)| unboxed);
         let problem = unboxed.as_ref().unwrap_or(problem);
         let mut parts = Self { sense: problem.sense, offset: problem.offset, ..Self::default() };
@@ -27,13 +28,14 @@ impl Parts {
         }
         for (cone, rows) in problem.cones.nonlinear() {
             let set = match cone {
+                Cone::SecondOrder => Set::SecondOrder(rows.len()),
                 Cone::Semidefinite { order } => Set::Semidefinite { order },
                 Cone::ComplexSemidefinite { order } => Set::Hermitian { order },
                 Cone::Exponential => Set::Exponential,
                 Cone::DualExponential => Set::DualExponential,
                 Cone::Power { exponent } => Set::Power { alpha: exponent },
                 Cone::DualPower { exponent } => Set::DualPower { alpha: exponent },
-                _ => Set::SecondOrder(rows.len()),
+                _ => return None,
             };
             parts.add_constraint("", set);
             divisors.extend(set.scales().map(|scale| -scale));
@@ -42,6 +44,6 @@ impl Parts {
         }
         let entries = problem.a.entries().map(|(i, j, value)| entry(i, j, value / divisors[i]));
         parts.entries = entries.collect();
-        parts
+        Some(parts)
     }
 }

@@ -7,7 +7,8 @@
 //! Where curved cones take part, no share is small enough, and [exactness](super::exactness) takes
 //! the place of the test of those sums.
 
-use super::membership::{Side, distances, each_cone, share_outside};
+use super::membership::{distances, each_cone, share_outside};
+use super::sets::Side;
 use super::sum::{Sum, a_times, a_transposed_times, p_times};
 use super::{Check, Finding, Place, Test, exactness};
 use crate::{Problem, Settings, Stopping};

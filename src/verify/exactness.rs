@@ -6,7 +6,8 @@
 
 use cones::Cone;
 
-use super::membership::{Side, each_cone, share_outside};
+use super::membership::{each_cone, share_outside};
+use super::sets::{Side, set_of};
 use super::sum::{Sum, p_times};
 use super::{Finding, Place};
 use crate::Problem;
@@ -102,43 +103,11 @@ fn in_cones(
             }
             None if pair.is_some() => f64::INFINITY,
             None => {
-                widen(cone, side, sizes);
+                set_of(cone, side).widen(sizes);
                 share_outside(cone, side, v)
             }
         };
         findings.push(Finding::new(place, share, OUTSIDE));
     }
     (findings, sizes)
-}
-
-/// From the sizes of a cone's entries to their scales.
-fn widen(cone: Cone, side: Side, sizes: &mut [f64]) {
-    let mean = |sizes: &[f64], alpha: f64, weighted: bool| {
-        let base = |size: f64, weight: f64| {
-            if weighted && weight > 0.0 { size / weight } else { size }.powf(weight)
-        };
-        base(sizes[0], alpha) * base(sizes[1], 1.0 - alpha)
-    };
-    match cone {
-        Cone::SecondOrder => sizes.fill(sizes[0]),
-        Cone::Power { exponent } => sizes[2] = mean(sizes, exponent, side == Side::Dual),
-        Cone::DualPower { exponent } => sizes[2] = mean(sizes, exponent, side == Side::Primal),
-        Cone::Exponential | Cone::DualExponential => {
-            let is_primal = (cone == Cone::Exponential) == (side == Side::Primal);
-            sizes[usize::from(!is_primal)] = sizes[0] + sizes[1];
-        }
-        Cone::Semidefinite { order } | Cone::ComplexSemidefinite { order } => {
-            let parts = if cone == (Cone::Semidefinite { order }) { 1 } else { 2 };
-            let lengths = (0..order).map(|j| 1 + parts * (order - 1 - j));
-            let starts: Vec<usize> = lengths
-                .scan(0, |end, length| Some(std::mem::replace(end, *end + length)))
-                .collect();
-            for (j, i) in (0..order).flat_map(|j| (j + 1..order).map(move |i| (j, i))) {
-                let size = sizes[starts[i]].sqrt() * sizes[starts[j]].sqrt();
-                let entry = &mut sizes[starts[j] + 1 + parts * (i - j - 1)..][..parts];
-                entry.fill(size);
-            }
-        }
-        _ => {}
-    }
 }

@@ -10,6 +10,7 @@ mod membership;
 mod noise;
 mod point;
 mod report;
+mod sets;
 mod sum;
 mod tangents;
 

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use cones::Cone;
 
-use super::membership::{Side, distances, each_cone};
+use super::membership::{distances, each_cone};
+use super::sets::Side;
 use super::sum::{Sum, a_times, a_transposed_times, max_norm, p_times, values};
 use super::{Check, Finding, Place, Test, tangents};
 use crate::{Problem, Sense, Settings, Stopping};

@@ -5,12 +5,10 @@
 //! each w in the cone. Only the w nearest to the point are tried.
 
 use std::collections::BTreeMap;
-use std::f64::consts::SQRT_2;
 
-use cones::{Cone, INFINITE_BOUND};
-use nalgebra::{Complex, ComplexField, DMatrix, DVector};
+use cones::Cone;
 
-use super::membership::{Side, hermitian};
+use super::sets::{Side, Weights, set_of};
 use super::sum::max_norm;
 use super::{Finding, Place};
 use crate::{Problem, Settings};
@@ -19,9 +17,6 @@ use crate::{Problem, Settings};
 pub(super) const ROUNDING: f64 = 1e-15;
 /// What a projection may leave of y outside its cone, as a share of its largest entry.
 const PROJECTION_ERROR: f64 = 1e-14;
-
-/// Places within a cone, and their weights.
-type Weights = Vec<(usize, f64)>;
 
 /// A row as a function of x.
 #[derive(Clone, Default)]
@@ -176,85 +171,7 @@ fn rotated_second_order(v: &[f64], partner: usize) -> Weights {
 }
 
 fn tangents(cone: Cone, side: Side, v: &[f64]) -> Vec<Weights> {
-    let dense = |w: [f64; 3]| w.into_iter().enumerate().collect::<Weights>();
-    let mut found: Vec<Weights> = match (cone, side) {
-        (Cone::SecondOrder, _) => vec![vec![(0, 1.0)]],
-        (Cone::Box { lower, upper }, Side::Primal) => of_box(lower, upper),
-        // Its distance is a sum of terms of one kind already.
-        (Cone::Box { .. }, Side::Dual) => Vec::new(),
-        (Cone::Semidefinite { order }, _) => {
-            of_matrix(hermitian(order, false, v).map(|entry| entry.re), false)
-        }
-        (Cone::ComplexSemidefinite { order }, _) => of_matrix(hermitian(order, true, v), true),
-        (Cone::Exponential, Side::Primal) | (Cone::DualExponential, Side::Dual) => {
-            of_exponential(v[0], v[1], v[2]).map(dense).into()
-        }
-        (Cone::Exponential | Cone::DualExponential, _) => {
-            of_exponential(v[0] - v[1], -v[0], v[2]).map(|[x, y, z]| dense([x - y, -x, z])).into()
-        }
-        (Cone::Power { exponent }, Side::Primal) | (Cone::DualPower { exponent }, Side::Dual) => {
-            of_power(exponent, v[0], v[1], v[2]).map(dense).into()
-        }
-        (Cone::Power { exponent } | Cone::DualPower { exponent }, _) => {
-            let [p, q] =
-                [exponent, 1.0 - exponent].map(|weight| if weight > 0.0 { weight } else { 1.0 });
-            of_power(exponent, v[0] / p, v[1] / q, v[2])
-                .map(|[x, y, z]| dense([x / p, y / q, z]))
-                .into()
-        }
-        // No point passes both, unless the cone is {0}.
-        _ => (0..v.len()).flat_map(|i| [vec![(i, 1.0)], vec![(i, -1.0)]]).collect(),
-    };
+    let mut found = set_of(cone, side).tangents(v);
     found.retain(|w| w.iter().all(|(_, weight)| weight.is_finite()));
     found
-}
-
-fn of_box(lower: &[f64], upper: &[f64]) -> Vec<Weights> {
-    let sides =
-        (1..).zip(lower.iter().zip(upper)).flat_map(|(i, (&l, &u))| [(i, l, 1.0), (i, u, -1.0)]);
-    let present = sides.filter(|(_, bound, _)| bound.abs() < INFINITE_BOUND);
-    present
-        .map(|(i, bound, sign)| vec![(0, -sign * bound), (i, sign)])
-        .chain([vec![(0, 1.0)]])
-        .collect()
-}
-
-/// Where x, or z, would have to move to. The third serves where y is zero.
-fn of_exponential(x: f64, y: f64, z: f64) -> [[f64; 3]; 5] {
-    let at = |slope: f64| [-1.0, slope - 1.0, (-slope).exp()];
-    [at((z / y).ln()), at(x / y), at((z / x).ln() + 1.0), [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
-}
-
-/// Where z, x or y would have to move to.
-fn of_power(alpha: f64, x: f64, y: f64, z: f64) -> [[f64; 3]; 5] {
-    let at = |ratio: f64| match ratio > 0.0 {
-        true => [alpha * ratio.powf(alpha - 1.0), (1.0 - alpha) * ratio.powf(alpha), -z.signum()],
-        false => [f64::NAN; 3],
-    };
-    let (by_x, by_y) = ((z.abs() / y).powf(1.0 / alpha), (x / z.abs()).powf(1.0 / (1.0 - alpha)));
-    [at(x / y), at(by_x), at(by_y), [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]
-}
-
-/// uu* for the lowest eigenvector u, of the matrix as it is and scaled to a unit diagonal.
-fn of_matrix<T: ComplexField<RealField = f64> + Copy>(
-    lower: DMatrix<T>,
-    complex: bool,
-) -> Vec<Weights> {
-    let (order, diagonal) = (lower.nrows(), lower.diagonal().map(|entry| entry.abs()));
-    let balancing = diagonal.map(|entry| 1.0 / (entry + 1e-12 * diagonal.max() + 1e-100).sqrt());
-    let lowest = |d: DVector<f64>| {
-        let scaled = DMatrix::from_fn(order, order, |i, j| lower[(i, j)].scale(d[i] * d[j]));
-        let finite = Some(scaled).filter(|matrix| matrix.iter().all(|entry| entry.is_finite()))?;
-        let eigen = finite.try_symmetric_eigen(f64::EPSILON, 1000 * order)?;
-        let u = eigen.eigenvectors.column(eigen.eigenvalues.imin());
-        let u = |i: usize| Complex::new(u[i].real(), u[i].imaginary()) * d[i];
-        let mut weights = Vec::new();
-        for (j, i) in (0..order).flat_map(|j| (j..order).map(move |i| (j, i))) {
-            let entry = u(i) * u(j).conj() * if i == j { 1.0 } else { SQRT_2 };
-            weights.push(entry.re);
-            weights.extend((complex && i != j).then_some(entry.im));
-        }
-        Some(weights.into_iter().enumerate().collect())
-    };
-    [DVector::repeat(order, 1.0), balancing].into_iter().filter_map(lowest).collect()
 }

@@ -3,6 +3,7 @@
 use andercone::model::{Names, Origin};
 use andercone::{Cones, Problem, Sense};
 use clap::Args;
+use cones::Cone;
 
 use crate::input::Input;
 use crate::summary::{counted, field, significant, variable};
@@ -65,22 +66,36 @@ fn cones(cones: &Cones) -> Vec<String> {
         Some((size, _)) => format!(", of {measure} {size}"),
         None => String::new(),
     };
-    let Cones { second_order, semidefinite, complex_semidefinite: complex, .. } = cones;
-    let dual_powers = cones.power.iter().filter(|&&exponent| exponent < 0.0).count();
-    let kinds = [
-        (cones.zero, "equation", String::new()),
-        (cones.nonnegative, "linear inequality row", String::new()),
-        (cones.box_rows(), "box row", String::new()),
-        (second_order.len(), "second-order cone", sized(second_order, "size")),
-        (semidefinite.len(), "semidefinite cone", sized(semidefinite, "order")),
-        (complex.len(), "complex semidefinite cone", sized(complex, "order")),
-        (cones.exponential, "exponential cone", String::new()),
-        (cones.dual_exponential, "dual exponential cone", String::new()),
-        (cones.power.len() - dual_powers, "power cone", String::new()),
-        (dual_powers, "dual power cone", String::new()),
+    let mut kinds = vec![
+        (cones.zero, "equation".to_owned(), String::new()),
+        (cones.nonnegative, "linear inequality row".into(), String::new()),
+        (cones.box_rows(), "box row".into(), String::new()),
     ];
-    let line = |(index, (count, noun, detail)): (usize, (usize, &str, String))| {
-        field(if index == 0 { "Cones" } else { "" }, &(counted(count, noun) + &detail))
+    // Each name, with what measures its cones, and their measures.
+    let mut curved: Vec<(&str, &str, Vec<usize>)> = Vec::new();
+    for (cone, rows) in cones.nonlinear().skip(usize::from(cones.box_rows() > 0)) {
+        let (measure, size) = match cone {
+            Cone::Semidefinite { order } | Cone::ComplexSemidefinite { order } => ("order", order),
+            Cone::Exponential
+            | Cone::DualExponential
+            | Cone::Power { .. }
+            | Cone::DualPower { .. } => ("", 3),
+            _ => ("size", rows.len()),
+        };
+        match curved.iter_mut().find(|kind| kind.0 == cone.name()) {
+            Some(kind) => kind.2.push(size),
+            None => curved.push((cone.name(), measure, vec![size])),
+        }
+    }
+    kinds.extend(curved.iter().map(|(name, measure, sizes)| {
+        (
+            sizes.len(),
+            format!("{name} cone"),
+            if measure.is_empty() { String::new() } else { sized(sizes, measure) },
+        )
+    }));
+    let line = |(index, (count, noun, detail)): (usize, (usize, String, String))| {
+        field(if index == 0 { "Cones" } else { "" }, &(counted(count, &noun) + &detail))
     };
     kinds.into_iter().filter(|(count, ..)| *count > 0).enumerate().map(line).collect()
 }

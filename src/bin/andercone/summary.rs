@@ -197,14 +197,7 @@ pub fn place(place: &Place, names: Option<&Names>) -> String {
 
 pub fn cone_kind(place: &Place, problem: &Problem) -> Option<&'static str> {
     let mut cones = problem.cones().nonlinear();
-    Some(match cones.find(|(_, rows)| Place::Cone(rows.clone()) == *place)?.0 {
-        Cone::Box { .. } => "a box",
-        Cone::SecondOrder => "second-order",
-        Cone::Semidefinite { .. } | Cone::ComplexSemidefinite { .. } => "semidefinite",
-        Cone::Exponential | Cone::DualExponential => "exponential",
-        Cone::Power { .. } | Cone::DualPower { .. } => "a power cone",
-        _ => return None,
-    })
+    cones.find(|(_, rows)| Place::Cone(rows.clone()) == *place).map(|(cone, _)| cone.name())
 }
 
 pub fn table(rows: Vec<(String, String)>) -> Vec<String> {

@@ -2,6 +2,9 @@
 
 use std::io::{self, Write};
 
+use cones::Cone;
+use cones::internal::Side;
+
 use crate::Sense;
 use crate::formats::write::{Affine, Blocks, Decimal, Lack, Sink, description};
 use crate::model::{Set, lower_triangle};
@@ -16,6 +19,10 @@ pub(in crate::formats) fn lacks(set: Set) -> Option<Lack> {
     }
 }
 
+fn domain(cone: Cone) -> &'static str {
+    cone.shape(Side::Primal).kind().names().cbf.expect("`lacks` refuses any other")
+}
+
 /// The constraints, sorted into the sections of the file.
 #[derive(Default)]
 struct Sections {
@@ -23,7 +30,7 @@ struct Sections {
     cones: Vec<String>,
     rows: Vec<Affine>,
     /// Of the primal and of the dual power cones, one for each cone.
-    exponents: [Vec<f64>; 2],
+    exponents: [Vec<Vec<f64>>; 2],
     orders: Vec<usize>,
     /// Each with its matrix, row and column.
     matrix_rows: Vec<([usize; 3], Affine)>,
@@ -33,9 +40,11 @@ struct Sections {
 
 impl Sections {
     fn add(&mut self, set: Set, rows: &[Affine]) {
-        let mut power = |table: usize, alpha: f64, keyword: &str| {
-            self.exponents[table].push(alpha);
-            (format!("@{}:{keyword}", self.exponents[table].len() - 1), 3)
+        let plain = |cone: Cone| domain(cone).to_owned();
+        let mut power = |cone: Cone, is_dual: bool, weights: Vec<f64>| {
+            let table = &mut self.exponents[usize::from(is_dual)];
+            table.push(weights);
+            (format!("@{}:{}", table.len() - 1, domain(cone)), 3)
         };
         let (name, version) = match set {
             Set::Semidefinite { order } => {
@@ -43,14 +52,21 @@ impl Sections {
                 self.matrix_rows.extend(places.zip(rows.iter().copied()));
                 return self.orders.push(order);
             }
-            Set::Power { alpha } => power(0, alpha, "POW"),
-            Set::DualPower { alpha } => power(1, alpha, "POW*"),
-            Set::Exponential => ("EXP".into(), 2),
-            Set::DualExponential => ("EXP*".into(), 2),
-            Set::SecondOrder(_) => ("Q".into(), 1),
+            Set::Power { alpha } => {
+                power(Cone::Power { exponent: alpha }, false, vec![alpha, 1.0 - alpha])
+            }
+            Set::DualPower { alpha } => {
+                power(Cone::DualPower { exponent: alpha }, true, vec![alpha, 1.0 - alpha])
+            }
+            Set::Exponential => (plain(Cone::Exponential), 2),
+            Set::DualExponential => (plain(Cone::DualExponential), 2),
+            Set::SecondOrder(_) => (plain(Cone::SecondOrder), 1),
             Set::Rotated(_) => ("QR".into(), 1),
-            Set::Zero(_) => ("L=".into(), 1),
-            _ => ("L+".into(), 1),
+            Set::Zero(_) => (plain(Cone::Zero), 1),
+            Set::Nonnegative(_) => (plain(Cone::Nonnegative), 1),
+            Set::Interval(_) | Set::Free(_) | Set::Nonpositive(_) | Set::Hermitian { .. } => {
+                unreachable!("{set:?} has been rewritten or refused")
+            }
         };
         match set {
             Set::Exponential | Set::DualExponential => self.rows.extend(rows.iter().rev()),
@@ -64,10 +80,12 @@ impl Sections {
         writeln!(out, "VER\n{}", self.version)?;
         for (keyword, exponents) in ["POWCONES", "POW*CONES"].into_iter().zip(&self.exponents) {
             if !exponents.is_empty() {
-                writeln!(out, "\n{keyword}\n{} {}", exponents.len(), 2 * exponents.len())?;
+                let total: usize = exponents.iter().map(Vec::len).sum();
+                writeln!(out, "\n{keyword}\n{} {total}", exponents.len())?;
             }
-            for &alpha in exponents {
-                writeln!(out, "2\n{}\n{}", Decimal(alpha), Decimal(1.0 - alpha))?;
+            for weights in exponents {
+                writeln!(out, "{}", weights.len())?;
+                weights.iter().try_for_each(|&weight| writeln!(out, "{}", Decimal(weight)))?;
             }
         }
         writeln!(

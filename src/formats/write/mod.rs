@@ -46,10 +46,12 @@ impl<'a> From<&'a ProblemFile> for Contents<'a> {
 }
 
 impl<'a> Form<'a> {
-    fn parts(self) -> Result<Cow<'a, Parts>, Error> {
+    fn parts(self, format: Format) -> Result<Cow<'a, Parts>, WriteError> {
         match self {
-            Self::Model(model) => model.checked_parts().map(Cow::Borrowed),
-            Self::Standard(problem) => Ok(Cow::Owned(Parts::from_problem(problem))),
+            Self::Model(model) => Ok(Cow::Borrowed(model.checked_parts()?)),
+            Self::Standard(problem) => Parts::from_problem(problem)
+                .map(Cow::Owned)
+                .ok_or(WriteError::CannotHold { format, what: "one of the cones" }),
         }
     }
 
@@ -114,15 +116,17 @@ fn write_form(mut out: Sink, format: Format, form: Form) -> Result<(), WriteErro
     let refuse = |what| WriteError::CannotHold { format, what };
     match format {
         Format::Mps => {
-            mps::write(&mut out, &Table::new(&*form.parts()?, &mps::DIALECT).map_err(refuse)?)
+            mps::write(&mut out, &Table::new(&*form.parts(format)?, &mps::DIALECT).map_err(refuse)?)
         }
         Format::Lp => {
-            lp::write(&mut out, &Table::new(&*form.parts()?, &lp::DIALECT).map_err(refuse)?)
+            lp::write(&mut out, &Table::new(&*form.parts(format)?, &lp::DIALECT).map_err(refuse)?)
         }
         Format::Cbf => {
-            cbf::write(&mut out, &Blocks::new(&*form.parts()?, cbf::lacks).map_err(refuse)?)
+            cbf::write(&mut out, &Blocks::new(&*form.parts(format)?, cbf::lacks).map_err(refuse)?)
         }
-        Format::Sdpa => sdpa::write(&mut out, &sdpa::blocks(&*form.parts()?).map_err(refuse)?),
+        Format::Sdpa => {
+            sdpa::write(&mut out, &sdpa::blocks(&*form.parts(format)?).map_err(refuse)?)
+        }
         Format::Json => json::write_json(&mut out, &*form.problem()?, None),
         Format::Scs => return Err(WriteError::ReadOnly(format)),
     }?;
@@ -139,7 +143,11 @@ pub(super) fn description(set: Set) -> Lack {
         Set::Hermitian { .. } => "a complex semidefinite cone",
         Set::Exponential | Set::DualExponential => "an exponential cone",
         Set::Power { .. } | Set::DualPower { .. } => "a power cone",
-        _ => "a linear constraint",
+        Set::Interval(_)
+        | Set::Free(_)
+        | Set::Zero(_)
+        | Set::Nonnegative(_)
+        | Set::Nonpositive(_) => "a linear constraint",
     }
 }
 
