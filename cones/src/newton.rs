@@ -7,6 +7,12 @@
 const BAND: f64 = 10.0;
 /// The least share of its size by which a point lies inside its cone.
 pub(crate) const MARGIN: f64 = 4.0 * f64::EPSILON;
+/// Nearer than this to the central path a quasi-Newton update is rounding noise, and is left out.
+pub(crate) const CENTRED: f64 = 1e-7;
+const BACKTRACK: f64 = 0.9;
+const SHORTEST_STEP: f64 = 1e-9;
+/// The share to which the longest step is found.
+const NEAR_ENOUGH: f64 = 0.005;
 
 /// One cone's part of H.
 #[derive(Clone, Copy)]
@@ -110,4 +116,17 @@ pub(crate) fn outside_band(product: f64, mu: f64) -> f64 {
 pub(crate) fn smooth(z: f64, mu: f64, ratio: f64) -> (f64, f64) {
     let larger = 0.5 * (z.abs() + (z * z + 4.0 * ratio * mu).sqrt());
     if z >= 0.0 { (larger, mu / larger) } else { (ratio * mu / larger, larger / ratio) }
+}
+
+/// About the longest step up to `limit` that `is_inside`, for cones that have no formula for it.
+pub(crate) fn backtrack(limit: f64, is_inside: impl Fn(f64) -> bool) -> f64 {
+    let (mut length, mut outside) = (limit, limit);
+    while length > SHORTEST_STEP && !is_inside(length) {
+        (outside, length) = (length, length * BACKTRACK);
+    }
+    while outside - length > NEAR_ENOUGH * length {
+        let middle = 0.5 * (length + outside);
+        if is_inside(middle) { length = middle } else { outside = middle }
+    }
+    length
 }

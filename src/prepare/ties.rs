@@ -45,10 +45,8 @@ impl Ties {
     /// The transpose of [`follow`](Self::follow).
     pub fn pass_to_leaders(&self, v: &mut [f64]) {
         for (rows, leaders) in self.iter() {
-            for row in rows {
-                let own = std::mem::take(&mut v[row]);
-                leaders.iter().for_each(|&(leader, weight)| v[leader] += weight * own);
-            }
+            let total: f64 = v[rows].iter_mut().map(std::mem::take).sum();
+            leaders.iter().for_each(|&(leader, weight)| v[leader] += weight * total);
         }
     }
 }

@@ -151,18 +151,18 @@ impl Metric {
             };
             let shape = cone.shape(Side::Primal);
             let shape = shape.geometry();
-            if shape.shear().is_some() || shape.count_leaders() < 2 {
+            let leaders = shape.count_leaders();
+            if shape.shear().is_some() || leaders < 2 {
                 stiffness.iter_mut().for_each(|stiffness| approach(stiffness, whole));
                 continue;
             }
-            let small =
-                SMALL_ENTRY / shape.packing().map_or(1.0, |matrix| (matrix.order as f64).sqrt());
+            let small = SMALL_ENTRY / (leaders as f64).sqrt();
             shape.leaders(&mut |row| {
                 aims[row] = own(row, small);
                 approach(&mut stiffness[row], aims[row]);
             });
-            shape.ties(y.len(), &mut |rows, leaders| {
-                let aim = leaders.map(|(leader, weight)| weight * aims[leader]).sum();
+            shape.ties(y.len(), &mut |rows, weights| {
+                let aim = weights.map(|(leader, weight)| weight * aims[leader]).sum();
                 stiffness[rows].iter_mut().for_each(|stiffness| approach(stiffness, aim));
             });
         }

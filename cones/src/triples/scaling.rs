@@ -7,15 +7,8 @@ use nalgebra::Matrix3;
 
 use super::barrier::{Barrier, Local, V};
 use crate::kind::Side;
-use crate::newton::{Block, Family, Pair, Scaling};
+use crate::newton::{Block, CENTRED, Family, Pair, Scaling, backtrack};
 use crate::{Cone, Cones};
-
-/// Nearer than this to the central path the update is rounding noise, and is left out.
-const CENTRED: f64 = 1e-7;
-const BACKTRACK: f64 = 0.9;
-const SHORTEST_STEP: f64 = 1e-9;
-/// The share to which the longest step is found.
-const NEAR_ENOUGH: f64 = 0.005;
 
 pub(crate) const BLOCK: Block = Block { work: 800.0, signs: &[] };
 
@@ -169,16 +162,6 @@ impl<B: Barrier> Family for Triples<B> {
     fn keep_inside(&mut self, _: &mut [f64], _: &mut [f64]) {}
 
     fn longest_step(&mut self, point: Pair, step: Pair, limit: f64) -> f64 {
-        self.0.iter().fold(limit, |mut length, triple| {
-            let (is_inside, mut outside) = (triple.is_inside(point, step), length);
-            while length > SHORTEST_STEP && !is_inside(length) {
-                (outside, length) = (length, length * BACKTRACK);
-            }
-            while outside - length > NEAR_ENOUGH * length {
-                let middle = 0.5 * (length + outside);
-                if is_inside(middle) { length = middle } else { outside = middle }
-            }
-            length
-        })
+        self.0.iter().fold(limit, |limit, triple| backtrack(limit, triple.is_inside(point, step)))
     }
 }
