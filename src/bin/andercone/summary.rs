@@ -3,7 +3,6 @@
 use andercone::model::Names;
 use andercone::verify::Place;
 use andercone::{Diagnosis, Outcome, Point, Problem, Reason, Sense, Size, Statistics, Verdict};
-use cones::Cone;
 
 use crate::terminal::printable;
 
