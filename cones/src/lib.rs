@@ -16,7 +16,7 @@ mod triples;
 mod validate;
 
 pub use eigen::{packed_index, packed_size, semidefinite_work};
-pub use kinds::{Cone, Cones, INFINITE_BOUND};
+pub use kinds::{Cone, Cones, INFINITE_BOUND, PowerCone};
 pub use pool::{Pool, Pool as Crew};
 pub use projector::Projector;
 pub use validate::InvalidCone;

@@ -37,6 +37,18 @@ pub enum InvalidCone {
         /// The values allowed.
         range: &'static str,
     },
+    /// A generalised power cone has no weights, or one that is out of range.
+    #[error(
+        "generalised power cone {index} has the weight {value}, but needs at least one, \
+         each finite and above 1e-100 of their sum"
+    )]
+    #[non_exhaustive]
+    Weight {
+        /// The cone's place among those of its kind, from zero.
+        index: usize,
+        /// The weight, or zero if there is none.
+        value: f64,
+    },
 }
 
 pub(crate) fn require(

@@ -1,5 +1,5 @@
-use cones::Cones;
 use cones::internal::{Side, Tangents};
+use cones::{Cones, PowerCone};
 
 use super::Rotation;
 use crate::Problem;
@@ -15,7 +15,11 @@ fn problem() -> Problem {
         .complex_semidefinite([3])
         .exponential(1)
         .dual_exponential(1)
-        .power([0.3, -0.6, 1.0]);
+        .power([0.3, -0.6, 1.0])
+        .generalised_power([
+            PowerCone::new([1.0, 2.0, 4.0], 2),
+            PowerCone::new([3.0, 1.0], 1).dual(),
+        ]);
     let entries = [(3, 0, 1.0), (6, 1, 1.0), (9, 1, -1.0), (7, 0, 2.0)];
     let a = Matrix::from_entries((cones.rows(), 2), entries.into_iter());
     Problem::from_parts(vec![0.0; 2], a, vec![0.0; cones.rows()], cones).unwrap()

@@ -5,6 +5,7 @@
 
 use andercone::sprs::{CsMat, TriMat};
 use andercone::{Cones, Error, Problem};
+use cones::PowerCone;
 use fastrand::Rng;
 
 /// A problem in dense form, by rows, which is easy to write and to alter.
@@ -63,10 +64,11 @@ pub enum Family {
     Exponential,
     Power,
     Mixed,
+    GeneralisedPower,
 }
 
 impl Family {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Linear,
         Self::Box,
         Self::SecondOrder,
@@ -75,6 +77,7 @@ impl Family {
         Self::Exponential,
         Self::Power,
         Self::Mixed,
+        Self::GeneralisedPower,
     ];
 
     /// From 12 to 40 rows, for each unit of `size`.
@@ -94,6 +97,11 @@ impl Family {
             Self::Hermitian => cones.complex_semidefinite([3, 2]),
             Self::Exponential => cones.exponential(2).dual_exponential(2),
             Self::Power => cones.power([0.3, 0.5, -0.7, -0.2]),
+            Self::GeneralisedPower => cones.second_order([6]).generalised_power([
+                PowerCone::new([1.0, 2.0, 3.0], 2),
+                PowerCone::new([0.1, 0.4, 0.2, 0.3], 1).dual(),
+                PowerCone::new([1.0], 2),
+            ]),
             Self::Mixed => cones
                 .box_bounds(bounds.into_iter().take(3))
                 .second_order([4])

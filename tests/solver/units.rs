@@ -4,7 +4,7 @@
 use std::f64::consts::SQRT_2;
 
 use andercone::{Cones, Method, Settings};
-use cones::Cone;
+use cones::{Cone, PowerCone};
 use fastrand::Rng;
 
 use crate::planted::{Data, Family, Kind, Recipe};
@@ -43,6 +43,12 @@ fn automorphism(cone: Cone, rows: usize, size: f64, rng: &mut Rng) -> Map {
         Cone::Power { exponent } | Cone::DualPower { exponent } => {
             let (a, b) = (draw(), draw());
             diagonal(vec![a, b, a.powf(exponent) * b.powf(1.0 - exponent)])
+        }
+        Cone::GeneralisedPower { exponents } | Cone::DualGeneralisedPower { exponents } => {
+            let mut d: Vec<f64> = exponents.iter().map(|_| draw()).collect();
+            let mean = d.iter().zip(exponents).map(|(d, &alpha)| d.powf(alpha)).product();
+            d.resize(rows, mean);
+            diagonal(d)
         }
         _ => diagonal(vec![1.0; rows]),
     }
@@ -122,8 +128,9 @@ fn constant(value: f64) -> Row {
 }
 
 /// The ways in which x² ≤ t reaches a solver.
-pub fn parabolas() -> [(Vec<Row>, Cones); 6] {
+pub fn parabolas() -> [(Vec<Row>, Cones); 8] {
     let (plus, minus, twice) = ((T.0, 1.0), (T.0, -1.0), ([-2.0, 0.0], 0.0));
+    let generalised = |cone| Cones::new().generalised_power([cone]);
     let off_diagonal = ([-SQRT_2, 0.0], 0.0);
     [
         (vec![plus, minus, twice], Cones::new().second_order([3])),
@@ -135,6 +142,11 @@ pub fn parabolas() -> [(Vec<Row>, Cones); 6] {
         ),
         (vec![T, constant(1.0), X], Cones::new().power([0.5])),
         (vec![T, constant(1.0), twice], Cones::new().power([-0.5])),
+        (vec![T, constant(1.0), constant(1.0), X], generalised(PowerCone::new([2.0, 1.0, 1.0], 1))),
+        (
+            vec![T, constant(1.0), constant(0.0), twice],
+            generalised(PowerCone::new([1.0; 2], 2).dual()),
+        ),
     ]
 }
 

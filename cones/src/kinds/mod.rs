@@ -3,6 +3,7 @@
 
 mod box_cone;
 mod exponential;
+mod generalised_power;
 mod nonnegative;
 mod power;
 mod second_order;
@@ -15,6 +16,8 @@ use std::ops::Range;
 use box_cone::BoxCone;
 pub use box_cone::INFINITE_BOUND;
 use exponential::Exponential;
+use generalised_power::GeneralisedPower;
+pub use generalised_power::PowerCone;
 use nonnegative::Nonnegative;
 use power::Power;
 use second_order::SecondOrder;
@@ -60,7 +63,16 @@ macro_rules! table {
     };
 }
 
-table!(Zero, Nonnegative, BoxCone<'a>, SecondOrder, Semidefinite, Exponential, Power);
+table!(
+    Zero,
+    Nonnegative,
+    BoxCone<'a>,
+    SecondOrder,
+    Semidefinite,
+    Exponential,
+    Power,
+    GeneralisedPower<'a>
+);
 
 /// A cone. Methods panic on a slice of the wrong length; where no length is given, any will do.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -105,6 +117,16 @@ pub enum Cone<'a> {
         /// α, in [0, 1].
         exponent: f64,
     },
+    /// {(x, z): Π xᵢ^αᵢ ≥ ‖z‖, x ≥ 0}. The rows after those of x are z.
+    GeneralisedPower {
+        /// α: positive, with the sum 1.
+        exponents: &'a [f64],
+    },
+    /// {(u, w): Π (uᵢ/αᵢ)^αᵢ ≥ ‖w‖, u ≥ 0}.
+    DualGeneralisedPower {
+        /// α: positive, with the sum 1.
+        exponents: &'a [f64],
+    },
 }
 
 impl<'a> Cone<'a> {
@@ -124,6 +146,12 @@ impl<'a> Cone<'a> {
             Self::DualExponential => Shape::Exponential(Exponential(side.other())),
             Self::Power { exponent } => Shape::Power(Power::new(exponent, side)),
             Self::DualPower { exponent } => Shape::Power(Power::new(exponent, side.other())),
+            Self::GeneralisedPower { exponents } => {
+                Shape::GeneralisedPower(GeneralisedPower { exponents, side })
+            }
+            Self::DualGeneralisedPower { exponents } => {
+                Shape::GeneralisedPower(GeneralisedPower { exponents, side: side.other() })
+            }
         }
     }
 }
@@ -155,6 +183,8 @@ pub struct Cones {
     pub dual_exponential: usize,
     /// The exponent of each power cone, of three rows each. −α stands for the dual of α's cone.
     pub power: Vec<f64>,
+    /// The power cones with any number of rows.
+    pub generalised_power: Vec<PowerCone>,
 }
 
 impl Cones {
@@ -163,6 +193,7 @@ impl Cones {
         let triples = [self.exponential, self.dual_exponential, self.power.len()];
         let sizes = self.sized().map(|(_, size)| size);
         let sizes = sizes.chain(triples.map(|count| count.saturating_mul(3)));
+        let sizes = sizes.chain(self.generalised_power.iter().map(PowerCone::rows));
         sizes.fold(self.linear_rows(), usize::saturating_add)
     }
 
@@ -170,10 +201,13 @@ impl Cones {
     #[inline(always)]
     pub fn nonlinear(&self) -> impl Iterator<Item = (Cone<'_>, Range<usize>)> + Clone {
         let mut end = self.linear_rows();
-        self.sized().chain(self.triples().map(|cone| (cone, 3))).map(move |(cone, size)| {
-            end += size;
-            (cone, end - size..end)
-        })
+        let last = self.generalised_power.iter().map(|cone| (cone.cone(), cone.rows()));
+        self.sized().chain(self.triples().map(|cone| (cone, 3))).chain(last).map(
+            move |(cone, size)| {
+                end += size;
+                (cone, end - size..end)
+            },
+        )
     }
 
     /// The cones between the linear rows and the triples, with their sizes.

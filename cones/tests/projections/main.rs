@@ -1,6 +1,7 @@
 //! What makes a map the projection onto a cone, on seeded vectors of every magnitude.
 
 mod curved;
+mod generalised_power;
 mod linear_and_second_order;
 mod projector;
 mod semidefinite;

@@ -1,12 +1,14 @@
 //! The checker's own statement of each cone. A cone that is missing from [`set_of`] fails every test.
 
 mod exponential;
+mod generalised_power;
 mod polyhedral;
 mod power;
 mod second_order;
 mod semidefinite;
 
 use cones::Cone;
+use generalised_power::GeneralisedPower;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Side {
@@ -42,6 +44,10 @@ pub(super) fn set_of(cone: Cone<'_>, side: Side) -> Box<dyn Set + '_> {
         Cone::DualExponential => Box::new(exponential::Exponential { is_dual: !is_dual }),
         Cone::Power { exponent } => Box::new(power::Power::new(exponent, is_dual)),
         Cone::DualPower { exponent } => Box::new(power::Power::new(exponent, !is_dual)),
+        Cone::GeneralisedPower { exponents } => Box::new(GeneralisedPower { exponents, is_dual }),
+        Cone::DualGeneralisedPower { exponents } => {
+            Box::new(GeneralisedPower { exponents, is_dual: !is_dual })
+        }
         _ => Box::new(Unknown),
     }
 }
