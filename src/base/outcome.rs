@@ -195,6 +195,8 @@ pub struct Unboundedness {
 
 /// The work done.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+// So that a stored outcome can still be read once there are more fields.
+#[serde(default)]
 #[non_exhaustive]
 pub struct Statistics {
     /// Every step, those of rejected trials too.

@@ -71,3 +71,10 @@ fn every_cone_and_infinite_numbers_survive_writing() {
 fn a_value_of_the_wrong_shape_is_named() {
     assert_refused("a.json", r#"{"A": [[1]], "b": [1], "c": [1], "cone": {"l": 1}}"#, "(in A");
 }
+
+#[test]
+fn stored_statistics_may_lack_any_field() {
+    let mut expected = andercone::Statistics::default();
+    expected.iterations = 7;
+    assert_eq!(serde_json::from_str(r#"{"iterations": 7}"#).ok(), Some(expected));
+}
