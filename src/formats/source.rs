@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::Cause;
 use super::error::{Fault, malformed};
@@ -22,6 +22,7 @@ const BEST_GZIP_RATIO: u64 = 1032;
 const HEAD_BYTES: u64 = 512;
 /// What is read between two looks at the limits. In any encoding it holds more than a short line.
 const CHUNK_BYTES: usize = 4 << 20;
+const PACKED_BUFFER_BYTES: usize = 32 << 10;
 
 const OTHER_ARCHIVES: [(&[u8], &str); 5] = [
     (b"BZh91AY", "bzip2"),
@@ -83,7 +84,7 @@ fn unpack(mut source: impl Read, most: usize, lines: Lines) -> Result<Vec<u8>, F
     if !head.starts_with(GZIP_MAGIC) {
         return read_all(source, lines, require_within_limits);
     }
-    match read_all(MultiGzDecoder::new(source), lines, require_within_limits) {
+    match read_all(Members::new(source), lines, require_within_limits) {
         Err(Fault { cause: Cause::Io(error), .. }) if error.kind() != ErrorKind::OutOfMemory => {
             // The limit itself may have cut it short.
             require_within_limits(0)?;
@@ -132,6 +133,40 @@ fn read_head(stream: &mut impl Read) -> io::Result<Vec<u8>> {
     let mut head = Vec::new();
     stream.take(HEAD_BYTES).read_to_end(&mut head)?;
     Ok(head)
+}
+
+/// The members of gzip data, unpacked. Zeros may follow any: tapes and block devices add them.
+struct Members<R>(Option<GzDecoder<BufReader<R>>>);
+
+impl<R: Read> Members<R> {
+    fn new(source: R) -> Self {
+        Self(Some(GzDecoder::new(BufReader::with_capacity(PACKED_BUFFER_BYTES, source))))
+    }
+}
+
+impl<R: Read> Read for Members<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let read = member.read(buffer)?;
+            if read > 0 || buffer.is_empty() {
+                return Ok(read);
+            }
+            let is_last = !skip_zeros(member.get_mut())?;
+            self.0 = self.0.take().filter(|_| !is_last).map(|old| GzDecoder::new(old.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Returns whether anything follows them.
+fn skip_zeros(source: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let bytes = source.fill_buf()?;
+        match bytes.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!bytes.is_empty()),
+            zeros => source.consume(zeros),
+        }
+    }
 }
 
 /// Counts the bytes `taken`, and ends once they are more than `most`.

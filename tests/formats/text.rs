@@ -79,6 +79,36 @@ fn no_cut_of_a_gzip_file_is_accepted() {
 }
 
 #[test]
+fn only_zeros_may_pad_gzip_data() {
+    let text = sample("diet.mps");
+    let (front, back) = text.split_at(text.len() / 2);
+    let (clean, whole) = (read("a.mps", &text), gzip(&text));
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.mps");
+    for zeros in [1, 3, 512, 100_000].map(|count| vec![0; count]) {
+        let padded = [&whole[..], &zeros].concat();
+        fs::write(&path, &padded).unwrap();
+        assert_eq!(formats::read(&path, &ReadOptions::default()).unwrap(), clean);
+        assert_eq!(read("a.mps", [gzip(front), zeros.clone(), gzip(back)].concat()), clean);
+        for rest in [&b"x"[..], b"\x1f", b"\x1f\x8b", b"more text than a header holds"] {
+            assert_refused("a.mps", [&whole, rest].concat(), "damaged or cut short");
+            assert_refused("a.mps", [&padded, rest].concat(), "damaged or cut short");
+        }
+        for cut in [whole.len() / 2, whole.len() - 8] {
+            assert!(try_read("a.mps", [&whole[..cut], &zeros].concat()).is_err(), "cut at {cut}");
+        }
+    }
+}
+
+#[test]
+fn endless_padding_is_refused() {
+    let packed = gzip(sample("diet.mps"));
+    let stream = packed.as_slice().chain(io::repeat(0));
+    let error = formats::read_stream("a.mps", stream, &ReadOptions::default()).unwrap_err();
+    assert!(error.to_string().contains("limit of 536870912"), "{error}");
+}
+
+#[test]
 fn what_is_not_a_problem_file_is_called_by_its_name() {
     assert_refused("a.mps", " \n", "the file is empty");
     assert_refused("a.mps", [0; 64], "not text");
