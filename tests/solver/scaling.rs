@@ -1,13 +1,17 @@
-//! Scaling may cost time, or the verdict, but never turns one verdict into another.
+//! Scaling may cost time, but never turns one verdict into another, and costs it only where listed.
 
 use fastrand::Rng;
 
 use crate::planted::{Data, Kind, Recipe};
-use crate::{Faults, WAYS, capped_way, judge, require_objective};
+use crate::{Faults, WAYS, capped_way, judge, prove, require_objective};
 
 const LARGEST_EXPONENT: f64 = 8.0;
-/// So many of the solves must reach a verdict, or the test would prove nothing.
-const LEAST_SHARE: f64 = 0.75;
+const SEEDS: u64 = 2;
+/// The cases among those seeds that may end without a verdict, as a failure names them.
+const UNDECIDED: &str = include_str!("undecided.txt");
+const STEPS: usize = 1_000;
+/// For all the others. It is higher, lest another processor's rounding push one of them over.
+const STEPS_TO_PROVE: usize = 5 * STEPS;
 
 #[derive(Clone, Copy, Debug)]
 enum Part {
@@ -68,21 +72,25 @@ fn multiply<'a>(values: impl IntoIterator<Item = &'a mut f64>, factor: f64) -> f
     factor
 }
 
-/// `ANDERCONE_TEST_SEEDS` asks for a longer hunt.
+/// `ANDERCONE_TEST_SEEDS` asks for a longer hunt, whose further seeds fail only by a wrong answer.
 fn keeps_verdicts(part: Part) {
-    let seeds = std::env::var("ANDERCONE_TEST_SEEDS").map_or(2, |seeds| seeds.parse().unwrap());
-    let (mut faults, mut solves, mut verdicts) = (Faults::default(), 0.0, 0.0);
+    let seeds = std::env::var("ANDERCONE_TEST_SEEDS").map_or(SEEDS, |seeds| seeds.parse().unwrap());
+    let mut faults = Faults::default();
     for recipe in Kind::ALL.into_iter().flat_map(|kind| Recipe::each(kind, seeds)) {
         for factors in [Factors::Tiny, Factors::Huge, Factors::Spread, Factors::Extremes] {
             let (mut planted, mut rng) = (recipe.plant(), Rng::with_seed(recipe.seed));
             let change = scale(&mut planted.data, part, || factors.draw(&mut rng));
             let problem = planted.data.problem();
             for way in WAYS {
-                let (case, truth) = ((recipe, factors, way), recipe.kind.status());
-                solves += 1.0;
-                let outcome = judge(&problem, &capped_way(way, 1_000), truth);
+                let Recipe { kind, family, seed, .. } = recipe;
+                let name = format!("{part:?} {factors:?} {kind:?} {family:?} {seed} {:?}", way.0);
+                let may_be_undecided = seed >= SEEDS || UNDECIDED.lines().any(|line| line == name);
+                let case = (&name, way);
+                let outcome = match may_be_undecided {
+                    true => judge(&problem, &capped_way(way, STEPS), kind.status()),
+                    false => prove(&problem, &capped_way(way, STEPS_TO_PROVE), kind.status()),
+                };
                 let Some(outcome) = faults.note(case, outcome) else { continue };
-                verdicts += f64::from(outcome.verdict.status() == truth);
                 if let Some((optimum, change)) = planted.optimum.zip(change) {
                     let allowed = 1e-3 * change * (1.0 + optimum.abs());
                     faults.note(case, require_objective(&outcome, change * optimum, allowed));
@@ -90,9 +98,7 @@ fn keeps_verdicts(part: Part) {
             }
         }
     }
-    println!("{part:?}: {verdicts} verdicts in {solves} solves");
     faults.assert_none();
-    assert!(verdicts >= LEAST_SHARE * solves);
 }
 
 #[test]
