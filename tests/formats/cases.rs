@@ -2,15 +2,28 @@
 
 use std::path::Path;
 
-use andercone::formats::{self, ProblemFile, ReadOptions};
+use andercone::formats::{self, Cause, ProblemFile, ReadOptions};
 use andercone::{LinearSolver, Settings, Solver, Verdict};
 use approx::assert_relative_eq;
 
 use crate::{optimum, read, sample};
 
+/// The kind of cause, the line if there is one, and the message.
+fn refusal(line: Option<usize>, cause: &Cause) -> String {
+    let kind = match cause {
+        Cause::Malformed(_) => "malformed",
+        Cause::Invalid(_) => "invalid",
+        _ => "other",
+    };
+    match line {
+        Some(line) => format!("{kind}, line {line}: {cause}"),
+        None => format!("{kind}: {cause}"),
+    }
+}
+
 fn fault(line: &str, linear_solver: LinearSolver) -> Option<String> {
     let mut columns = line.split('\t');
-    let [file, expected, objective] = [(); 3].map(|()| columns.next().unwrap_or(""));
+    let [file, expected, detail] = [(); 3].map(|()| columns.next().unwrap_or(""));
     let mut options = ReadOptions::default();
     options.relax_integers = true;
     let mut settings = Settings::default();
@@ -18,16 +31,24 @@ fn fault(line: &str, linear_solver: LinearSolver) -> Option<String> {
 
     let path = Path::new("tests/cases").join(file);
     assert!(path.exists(), "{file} is missing");
-    let solved = formats::read(path, &options).ok().and_then(|ProblemFile { problem, .. }| {
-        let verdict = problem.solve(&settings).ok()?.verdict;
-        Some((problem.verify(&verdict, &settings).unwrap(), verdict))
-    });
+    let solved = formats::read(path, &options).map_err(|error| (error.line, error.cause)).and_then(
+        |ProblemFile { problem, .. }| {
+            let verdict = problem.solve(&settings).map_err(|error| (None, error.into()))?.verdict;
+            Ok((problem.verify(&verdict, &settings).unwrap(), verdict))
+        },
+    );
     let status = solved.as_ref().map_or("rejected", |(_, verdict)| verdict.status());
     let fault = match solved {
+        Err((line, cause)) => {
+            let found = refusal(line, &cause);
+            let is_expected =
+                status == expected && detail.contains(':') && found.starts_with(detail);
+            (!is_expected).then(|| format!("rejected with {found:?}, not {expected} {detail:?}"))?
+        }
         _ if status != expected => format!("{status}, not {expected}"),
-        Some((report, _)) if !report.passed() => report.to_string(),
-        Some((_, Verdict::Solved(point))) => {
-            let (found, best) = (point.objective, objective.parse::<f64>().unwrap());
+        Ok((report, _)) if !report.passed() => report.to_string(),
+        Ok((_, Verdict::Solved(point))) => {
+            let (found, best) = (point.objective, detail.parse::<f64>().unwrap());
             ((found - best).abs() > 1e-4 * best.abs()).then(|| format!("{found}, not {best}"))?
         }
         _ => return None,
