@@ -5,8 +5,9 @@ from typing import Unpack
 
 from andercone import _native
 from andercone._arrays import Vector
+from andercone._names import Names
 from andercone._outcome import Status
-from andercone._problem import Names, Problem, unwrap
+from andercone._problem import Problem, unwrap
 from andercone._settings import Settings
 
 

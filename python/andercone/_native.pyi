@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from andercone._arrays import Columns, Vector
+from andercone._names import Terms
 
 _Keywords: TypeAlias = Mapping[str, object]
 _Parts: TypeAlias = tuple[Vector, NDArray[np.int32], NDArray[np.int32]]
@@ -62,7 +63,7 @@ def find_fixed_point(
 ) -> tuple[Any, ...]: ...
 def read(
     path: str | os.PathLike[str], format: str | None, relax_integers: bool
-) -> tuple[Problem, tuple[_Names, _Names] | None, list[str]]: ...
+) -> tuple[Problem, tuple[_Names, _Names, Terms] | None, list[str]]: ...
 def verify(
     problem: Problem,
     status: str,

@@ -78,6 +78,12 @@ class Outcome:
     """Doubts about the data that did not stop the solve."""
     diagnosis: Diagnosis | None = field(default=None, repr=False)
     """None unless the status is `stalled`."""
+    values: dict[str, float] | None = field(default=None, repr=False)
+    """x by name. Like the next two, it is None without names, and if infeasible or unbounded."""
+    duals: dict[str, float] | None = field(default=None, repr=False)
+    """The rate at which the objective grows with the right-hand side of each named constraint."""
+    reduced_costs: dict[str, float] | None = field(default=None, repr=False)
+    """Likewise for the bounds of each named variable."""
 
 
 @dataclass(slots=True)

@@ -13,8 +13,7 @@ from scipy import sparse
 
 from andercone import _native
 from andercone._arrays import MatrixLike, Vector, columns, optional_columns, vector
-
-Names = tuple[str | None, ...]
+from andercone._names import Names, Naming
 
 
 class Cone(TypedDict, total=False):
@@ -67,7 +66,7 @@ class Problem:
             raise TypeError(f"cone must be a dict such as {{'l': 3}}, not {type(cone).__name__}")
         data = vector("c", c), columns("A", A), vector("b", b), dict(cone)
         self._compiled = _native.Problem(*data, optional_columns("P", P), reported=(sense, offset))
-        self._names: tuple[Names, Names] | None = None
+        self._names: Naming | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -106,27 +105,28 @@ class Problem:
     @property
     def variable_names(self) -> Names | None:
         """What the problem's file calls each entry of x, if it has names."""
-        return None if self._names is None else self._names[0]
+        return None if self._names is None else self._names.variables
 
     @property
     def row_names(self) -> Names | None:
         """The constraint or bound behind each row, if the problem's file has names."""
-        return None if self._names is None else self._names[1]
+        return None if self._names is None else self._names.rows
 
     def __repr__(self) -> str:
         rows, variables = self.shape
         return f"<andercone.Problem with {variables} variables and {rows} rows>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return (self.c, self.A, self.b, self.cone, self.P), self.sense, self.offset, self._names
+        names = None if self._names is None else tuple(self._names)
+        return (self.c, self.A, self.b, self.cone, self.P), self.sense, self.offset, names
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         data, sense, offset, names = state
         Problem.__init__(self, *data, sense=sense, offset=offset)
-        self._names = names
+        self._names = None if names is None else Naming(*names)
 
 
-def wrap(compiled: _native.Problem, names: tuple[Names, Names] | None) -> Problem:
+def wrap(compiled: _native.Problem, names: Naming | None) -> Problem:
     problem = object.__new__(Problem)
     problem._compiled, problem._names = compiled, names
     return problem
@@ -153,4 +153,7 @@ def read(
     compiled, names, doubts = _native.read(path, format, relax_integers)
     for doubt in doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=2)
-    return wrap(compiled, None if names is None else (tuple(names[0]), tuple(names[1])))
+    if names is None:
+        return wrap(compiled, None)
+    variables, rows, terms = names
+    return wrap(compiled, Naming(tuple(variables), tuple(rows), terms))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from andercone import _native
 from andercone._arrays import MatrixLike, optional_columns, optional_vector, vector
+from andercone._names import Naming
 from andercone._outcome import Outcome, Progress, Residuals, outcome_of
 from andercone._printing import Printer, describe_progress, summarise
 from andercone._problem import Problem, unwrap, wrap
@@ -44,7 +45,7 @@ class Solver:
         `verbose` prints progress. `watch` is called about 20 times a second, and may return true
         to stop the solve. After Ctrl-C, calling this again goes on from the best point.
         """
-        return run(self._compiled, verbose, watch)
+        return run(self._compiled, verbose, watch, self._names)
 
     def update(
         self,
@@ -83,13 +84,17 @@ def solve(
     **settings: Unpack[Settings],
 ) -> Outcome:
     """Solves a problem once. See `Solver.solve` and `Settings` for the arguments."""
-    return run(_native.Solver(unwrap(problem), settings), verbose, watch)
+    return run(_native.Solver(unwrap(problem), settings), verbose, watch, problem._names)
 
 
-def run(solver: _native.Solver, verbose: bool, watch: Watch | None = None) -> Outcome:
+def run(
+    solver: _native.Solver, verbose: bool, watch: Watch | None = None, names: Naming | None = None
+) -> Outcome:
     if watch is not None and not callable(watch):
         raise TypeError(f"watch must be a function, not {type(watch).__name__}")
     outcome = outcome_of(solver.solve(_relay(verbose, watch) if verbose or watch else None))
+    if names is not None:
+        names.label(outcome)
     for doubt in outcome.warnings:
         warnings.warn(doubt, stacklevel=3)
     if verbose:

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use andercone::Sense;
 use andercone::formats::{self, Format, ReadOptions};
+use andercone::model::{self, Origin};
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -81,17 +82,29 @@ impl Problem {
     }
 }
 
-/// The names of the variables, and of the rows.
-type Names = (Vec<Option<String>>, Vec<Option<String>>);
+/// The names of the variables and of the rows, and the terms of the prices.
+type Names<'py> = (Vec<Option<String>>, Vec<Option<String>>, Terms<'py>);
+/// Each term's row, its owner and its rate. As owners, constraints are counted after the variables.
+type Terms<'py> = (Bound<'py, PyArray1<isize>>, Bound<'py, PyArray1<isize>>, Array<'py>);
+
+fn terms<'py>(py: Python<'py>, names: &model::Names, shape: (usize, usize)) -> Terms<'py> {
+    let terms = (0..shape.0).filter_map(|row| {
+        let (index, rate) = names.price_term(row)?;
+        let first = if matches!(names.row(row)?, Origin::Constraint(_)) { shape.1 } else { 0 };
+        Some((row as isize, (first + index) as isize, rate))
+    });
+    let (rows, owners, rates) = terms.collect();
+    (PyArray1::from_vec(py, rows), PyArray1::from_vec(py, owners), PyArray1::from_vec(py, rates))
+}
 
 /// The problem, its names if it has any, and the reader's warnings.
 #[pyfunction]
-pub fn read(
-    py: Python,
+pub fn read<'py>(
+    py: Python<'py>,
     path: PathBuf,
     format: &Bound<PyAny>,
     relax_integers: &Bound<PyAny>,
-) -> PyResult<(Problem, Option<Names>, Vec<String>)> {
+) -> PyResult<(Problem, Option<Names<'py>>, Vec<String>)> {
     let mut options = ReadOptions::default();
     options.format = Argument { name: "format", value: format }.optional(format_named)?;
     options.relax_integers = Argument { name: "relax_integers", value: relax_integers }.flag()?;
@@ -100,8 +113,8 @@ pub fn read(
         let (rows, columns) = file.problem.a().shape();
         let names = file.names.map(|names| {
             let variables = (0..columns).map(|index| names.variable(index).map(String::from));
-            let rows = (0..rows).map(|index| names.row(index).map(|origin| origin.to_string()));
-            (variables.collect(), rows.collect())
+            let origins = (0..rows).map(|index| names.row(index).map(|origin| origin.to_string()));
+            (variables.collect(), origins.collect(), terms(py, &names, (rows, columns)))
         });
         Ok((Problem(file.problem), names, file.warnings))
     })

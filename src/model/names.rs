@@ -111,6 +111,17 @@ impl Names {
         Ok((0..self.variables.ends.len()).filter_map(named).collect())
     }
 
+    /// The index of the constraint or variable behind a row, and what a unit of the row's y adds
+    /// to its price. For bindings, which must keep names where this type cannot go.
+    #[doc(hidden)]
+    pub fn price_term(&self, row: usize) -> Option<(usize, f64)> {
+        let (Source::Constraint(index)
+        | Source::Fixed(index)
+        | Source::Lower(index)
+        | Source::Upper(index)) = *self.sources.get(row)?;
+        (self.rates[row] != 0.0).then_some((index as usize, self.rates[row]))
+    }
+
     pub(crate) fn prices(&self, y: &[f64]) -> Result<Prices, Error> {
         require_size("the length of y", y.len(), self.sources.len(), "the number of rows of A")?;
         let mut prices = Prices::default();
