@@ -7,6 +7,7 @@
 1.0
 """
 
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, ClassVar, Unpack
 
@@ -108,17 +109,18 @@ class Andercone(ConicSolver):
         solver_opts: dict[str, Any],
         solver_cache: dict[str, Any] | None = None,
     ) -> Outcome:
-        settings = self._settings | solver_opts
+        settings = _merged(self._settings, solver_opts)
         # This one is for CVXPY's compiler.
         settings.pop("use_quad_obj", None)
         cache = {} if solver_cache is None else solver_cache
         form = _StandardForm.of(data, settings)
-        old, solver = cache.get(self.name(), (None, None))
-        if warm_start and old is not None and form.has_layout_of(old):
-            form.update(solver, old)
+        last = cache.get(self.name())
+        if warm_start and last and form.has_layout_of(last.form):
+            solver = last.solver
+            form.update(solver, last.form)
         else:
             solver = form.set_up()
-        cache[self.name()] = form, solver
+        cache[self.name()] = _LastSolve(form, solver)
         outcome = run(solver, verbose)
         if outcome.status == "solved" and form.P is None and not form.c.any():
             move_inside(outcome, data[keys.A], form.b, form.cone, form.settings)
@@ -145,6 +147,12 @@ class Andercone(ConicSolver):
 
 # Atoms such as `perspective` compile a problem of their own, for the solver of this name.
 SOLVER_MAP_CONIC.setdefault(Andercone().name(), Andercone())
+
+
+def _merged(defaults: Settings, given: dict[str, Any]) -> dict[str, Any]:
+    """A given `eps` stands for both tolerances, so it displaces the defaults of both."""
+    displaced = ("eps_abs", "eps_rel") if "eps" in given else ()
+    return {name: value for name, value in defaults.items() if name not in displaced} | given
 
 
 def _status(outcome: Outcome) -> Any:
@@ -195,7 +203,9 @@ class _StandardForm:
         }
         c, b = vector("c", data[keys.C]), vector("b", data[keys.B])
         P = optional_columns("P", data.get(keys.P))
-        return cls(c, columns("A", data[keys.A]), b, cone, P, settings)
+        # The caller may change its own arrays in place, which no comparison with them would show.
+        A, P = deepcopy((columns("A", data[keys.A]), P))
+        return cls(c.copy(), A, b.copy(), cone, P, settings)
 
     def has_layout_of(self, other: "_StandardForm") -> bool:
         return self._layout() == other._layout()
@@ -215,6 +225,18 @@ class _StandardForm:
             _if_changed(self.P, old.P),
             upper_only=True,
         )
+
+
+@dataclass
+class _LastSolve:
+    """What CVXPY's problem keeps for a warm start."""
+
+    form: _StandardForm
+    solver: _native.Solver
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A solver cannot be pickled, and only saves time. So a copy of this is empty."""
+        return tuple, ()
 
 
 def _if_changed(new: Columns | None, old: Columns | None) -> Columns | None:

@@ -1,4 +1,5 @@
 import dataclasses
+import pickle
 
 import cvxpy as cp
 import numpy as np
@@ -141,3 +142,40 @@ def test_a_bisection_gets_points_away_from_the_boundary():
     x = cp.Variable()
     problem = cp.Problem(cp.Maximize(cp.ceil(x)), [x >= 0, x <= 3.7])
     assert problem.solve(solver=Andercone(), qcp=True) == 4
+
+
+@pytest.mark.parametrize(
+    ("defaults", "given", "same_as"),
+    [
+        ({"eps_abs": 0.1, "eps_rel": 0.1}, {"eps": 1e-9}, {"eps": 1e-9}),
+        ({"eps_abs": 1e-9}, {"eps": 1e-9, "eps_rel": 0.1}, {"eps_abs": 1e-9, "eps_rel": 0.1}),
+        ({"eps": 0.1}, {"eps_abs": 1e-9}, {"eps_abs": 1e-9, "eps_rel": 0.1}),
+    ],
+)
+def test_the_tolerances_of_solve_win_over_the_solvers(fit, defaults, given, same_as):
+    found = fit[0].solve(solver=Andercone(**defaults), **given)
+    assert found == fit[0].solve(solver=Andercone(), warm_start=False, **same_as)
+
+
+def test_a_solved_problem_can_be_pickled_and_solved_again():
+    x, floor = cp.Variable(), cp.Parameter(value=1.0)
+    problem = cp.Problem(cp.Minimize(x), [x >= floor])
+    problem.solve(solver=Andercone())
+    twin = pickle.loads(pickle.dumps(problem))
+    assert twin.value == approx(1, abs=1e-4)
+    twin.parameters()[0].value = 2.0
+    assert twin.solve(solver=Andercone()) == approx(2, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("key", "expected"), [("b", [6, 4]), ("A", [1.5, 4]), ("c", [3, 8]), ("P", [3, 2])]
+)
+def test_compiled_data_may_change_in_place(key, expected):
+    x = cp.Variable(2)
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(x) - 8 * x[1]), [x[0] >= 3])
+    data, chain, inverse = problem.get_problem_data(Andercone())
+    chain.solve_via_data(problem, data, warm_start=True)
+    numbers = data[key] if key in "bc" else data[key].data
+    numbers *= 2
+    problem.unpack_results(chain.solve_via_data(problem, data, warm_start=True), chain, inverse)
+    assert x.value == approx(expected, abs=1e-3)
