@@ -1,9 +1,15 @@
 import os
 import runpy
+import signal
+import sys
+import threading
 import time
+import types
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import dask
 import distributed
 import numpy as np
 import pytest
@@ -11,7 +17,7 @@ from pytest import approx
 from scipy import optimize, sparse
 
 from andercone import Problem
-from andercone.dask import Block, _many, solve_consensus, solve_many
+from andercone.dask import Block, _blocks, _consensus, _many, solve_consensus, solve_many
 
 EXAMPLE = str(Path(__file__).parents[1] / "examples/two_stage_plan.py")
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
@@ -199,3 +205,112 @@ def test_the_example(client, capsys):
         example = runpy.run_path(EXAMPLE, run_name="__main__")
     assert "expected cost" in capsys.readouterr().out
     assert example["plan"].objective == approx(optimum_on_one_machine(example["scenarios"]), 1e-4)
+
+
+def test_an_exception_that_cannot_travel_becomes_its_text(client):
+    class Picky(Exception):
+        def __init__(self, first, second):
+            super().__init__(f"{first} {second}")
+
+    def holds_a_lock():
+        raise OSError("no data", threading.Lock())
+
+    def refuses_its_arguments():
+        raise Picky("no", "data")
+
+    def is_known_to_the_worker_alone():
+        module = sys.modules["on_the_worker"] = types.ModuleType("on_the_worker")
+        module.Local = type("Local", (Exception,), {"__module__": module.__name__})
+        raise module.Local("no data")
+
+    faulty = [holds_a_lock, refuses_its_arguments, is_known_to_the_worker_alone]
+    first, *errors, last = solve_many([at_least(1), *faulty, at_least(2)], client=client)
+    assert [first.objective, last.objective] == approx([1, 2], abs=1e-4)
+    for error, name in zip(errors, ["OSError", "Picky", "Local"], strict=True):
+        assert type(error) is RuntimeError
+        assert name in str(error) and "no data" in str(error)
+
+
+def test_a_scheduler_may_be_named_and_is_left_running(client):
+    def worker_address():
+        raise LookupError(distributed.get_worker().address)
+
+    address = client.scheduler.address
+    with dask.config.set({"scheduler-address": address}):
+        errors = solve_many([worker_address])
+    for where in (address, client.cluster):
+        errors += solve_many([worker_address], client=where)
+    assert {str(error) for error in errors} <= client.nthreads().keys()
+    assert solve_consensus([Block(at_least(1), [0])], client=address).status == "solved"
+    with pytest.raises(TypeError, match="client must be"):
+        solve_many([at_least(1)], client=8786)
+
+
+@pytest.fixture
+def never_ends(endless):
+    problem, settings = endless
+    return problem, settings | {"eps": 1e-300, "time_limit": 600}
+
+
+@pytest.mark.parametrize("call", ["problems", "updates", "consensus"])
+def test_ctrl_c_frees_the_workers(client, never_ends, call):
+    problem, settings = never_ends
+    client.wait_for_workers(2)
+    is_over = threading.Event()
+
+    def is_solving():
+        """Whether a thread of this worker is in the compiled solver."""
+        frames = sys._current_frames().values()
+        return any(frame.f_code.co_filename.endswith("_solver.py") for frame in frames)
+
+    def press_ctrl_c():
+        while not is_over.wait(0.02):
+            if all(client.run(is_solving).values()):
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+                break
+
+    threading.Thread(target=press_ctrl_c).start()
+    # The traceback is kept, as an interactive session keeps it.
+    with pytest.raises(KeyboardInterrupt) as _kept:
+        try:
+            if call == "problems":
+                solve_many([problem] * 2, client=client, **settings)
+            elif call == "updates":
+                solve_many(problem, [{}] * 40, client=client, **settings)
+            else:
+                solve_consensus([Block(problem, [0])] * 4, client=client, block_settings=settings)
+        finally:
+            is_over.set()
+    for worker in client.nthreads():
+        assert client.submit(int, workers=[worker], pure=False).result(timeout=60) == 0
+
+
+def test_the_time_limit_cuts_the_first_round_short(client, never_ends):
+    problem, settings = never_ends
+    blocks = [Block(problem, [0, 1])] * 4
+    found = solve_consensus(blocks, client=client, time_limit=0.5, block_settings=settings)
+    assert (found.status, found.rounds, found.failed_block) == ("time_limit", 1, None)
+    assert (found.z.shape, np.shape(found.x)) == ((2,), (4, 300))
+    assert np.isnan([found.objective, found.residuals.primal]).all()
+
+
+def test_a_round_that_is_cut_short_leaves_the_best_before_it(client, monkeypatch):
+    blocks = [Block(nearest([point, 1.0]), [0]) for point in (1.0, 4.0, 9.0)]
+    whole = solve_consensus(blocks, client=client, max_rounds=2)
+    seconds = iter([np.inf, np.inf, 0.0])
+    monkeypatch.setattr(_consensus._Limits, "seconds_left", lambda _: next(seconds))
+    cut = solve_consensus(blocks, client=client)
+    assert (cut.status, cut.rounds, cut.objective) == ("time_limit", 3, approx(whole.objective))
+    assert np.array(cut.x) == approx(np.array(whole.x))
+    assert cut.z[0] == approx(np.mean([x[0] for x in cut.x]))
+
+
+def test_a_shard_solves_again_only_for_a_round_that_it_has_not_kept():
+    shard = _blocks.Shard(0, [Block(nearest([0.0]), [0])], {}, 1e-4)
+    first, second, third = (
+        _blocks.Request(n, np.full(1, 2.0 * n), 1, np.inf, 1) for n in (1, 2, 3)
+    )
+    for request in (first, second, third):
+        shard.step(request)
+    assert shard.solutions(replace(first, seconds=0.0))[0] == approx(1, abs=1e-4)
+    assert shard.solutions(second)[0] == approx(2, abs=1e-4)

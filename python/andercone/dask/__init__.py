@@ -1,8 +1,9 @@
 """Many problems, or one problem made of blocks, on a Dask cluster.
 
-It needs the extra `andercone[dask]`. Without a `client`, each call uses the current
-`distributed.Client`, or else starts a local cluster and stops it afterwards. Starting one needs
-the guard `if __name__ == "__main__":` in a script.
+It needs the extra `andercone[dask]`. A `client` is a `distributed.Client`, a cluster or a
+scheduler's address. Without one, each call uses the current client, then Dask's setting
+`scheduler-address`, or else starts a local cluster and stops it afterwards. Starting one needs the
+guard `if __name__ == "__main__":` in a script.
 """
 
 try:

@@ -4,6 +4,7 @@ Block i minimises fᵢ(x) + ρ/2·‖x[shared] − target‖², where fᵢ is it
 feasible set. A new target changes only c, so the block's factor and last answer stay useful.
 """
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -13,11 +14,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from andercone._arrays import Vector
-from andercone._outcome import Outcome, Status
+from andercone._outcome import Outcome, Progress, Status
 from andercone._problem import Problem, unwrap
 from andercone._settings import Settings
-from andercone._solver import Solver
+from andercone._solver import Solver, Watch
 from andercone._verify import verify
+from andercone.dask._cluster import leave_if_cancelled
 
 Indices: TypeAlias = NDArray[np.intp]
 
@@ -64,11 +66,26 @@ class Layout:
 
 
 @dataclass
+class Request:
+    """One round's work."""
+
+    round: int
+    targets: Vector
+    rho: float
+    seconds: float
+    """The time left. It is not a date, since the clocks of two machines may differ."""
+    best_round: int
+    """The earlier round whose variables may yet be asked for."""
+
+
+@dataclass
 class Reply:
     """The shared variables of some blocks, end to end, and the sum of their fᵢ."""
 
     shared: Vector
     objective: float
+    is_whole: bool
+    """If not, the time ran out: some blocks give only their last point, and fᵢ is unknown."""
 
 
 @dataclass
@@ -90,7 +107,9 @@ class Shard:
         self._arguments = first, sources, settings, eps
         self._first = first
         self._blocks = []
+        self._x_by_round: dict[int, list[Vector]] = {}
         for index, source in enumerate(sources, first):
+            leave_if_cancelled()
             try:
                 self._blocks.append(_WarmBlock(source, settings, eps))
             except Exception as error:
@@ -103,22 +122,37 @@ class Shard:
     def layouts(self) -> list[Layout]:
         return [block.layout for block in self._blocks]
 
-    def step(self, targets: Vector, rho: float) -> Reply | Failure:
-        shared, objective = np.empty_like(targets), 0.0
+    def step(self, request: Request) -> Reply | Failure:
+        deadline = time.monotonic() + request.seconds
+
+        def is_late(_progress: Progress | None = None) -> bool:
+            leave_if_cancelled()
+            return time.monotonic() >= deadline
+
+        rho, objective, is_whole = request.rho, 0.0, True
         end = 0
         for index, block in enumerate(self._blocks, self._first):
-            own = slice(end, end := end + len(block.shared))
-            found = block.solve(targets[own], rho)
+            target = request.targets[end : (end := end + len(block.shared))]
+            found = None if is_late() else block.solve(target, rho, is_late)
+            if found is None or found.status == "interrupted":
+                is_whole = False
+                break
             if found.x is None or not block.is_usable(found):
                 return Failure(index, found.status)
-            shared[own] = x = found.x[block.shared]
-            objective += found.objective - rho * x.dot(x / 2 - targets[own])
-        return Reply(shared, objective)
+            x = found.x[block.shared]
+            objective += found.objective - rho * x.dot(x / 2 - target)
+        kept = {key: xs for key, xs in self._x_by_round.items() if key == request.best_round}
+        self._x_by_round = kept | {request.round: [block.x for block in self._blocks]}
+        shared = np.concatenate([block.x[block.shared] for block in self._blocks])
+        return Reply(shared, objective, is_whole)
 
-    def solutions(self, targets: Vector, rho: float) -> list[Vector] | Failure:
-        """All the variables of each block. It solves again, as this shard may be a new one."""
-        reply = self.step(targets, rho)
-        return reply if isinstance(reply, Failure) else [block.x for block in self._blocks]
+    def solutions(self, request: Request) -> list[Vector] | Failure:
+        """All the variables of each block. A shard that is newer than that round solves again."""
+        if request.round not in self._x_by_round:
+            reply = self.step(request)
+            if isinstance(reply, Failure):
+                return reply
+        return self._x_by_round[request.round]
 
 
 class _WarmBlock:
@@ -136,7 +170,7 @@ class _WarmBlock:
         )
         self._rho, self._eps = 0.0, eps
 
-    def solve(self, target: Vector, rho: float) -> Outcome:
+    def solve(self, target: Vector, rho: float, watch: Watch) -> Outcome:
         c, P = self._c.copy(), None
         c[self.shared] -= rho * target
         if rho != self._rho:
@@ -144,7 +178,7 @@ class _WarmBlock:
             P = self._P + sparse.csc_array(diagonal, shape=self._P.shape)
         self._solver.update(c=c, P=P)
         self._rho = rho
-        found = self._solver.solve()
+        found = self._solver.solve(watch=watch)
         self.x = self.x if found.x is None else found.x
         return found
 

@@ -1,28 +1,37 @@
-"""Finding or starting a cluster, and sharing work among its threads."""
+"""Finding or starting a cluster, sharing work among its threads, and stopping that work."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
+from typing import TypeAlias
 
+import dask.config
 import distributed
 
 from andercone import _native
 from andercone._settings import Settings
 
+Where: TypeAlias = distributed.Client | distributed.deploy.Cluster | str | None
+
 
 @contextmanager
-def connected(client: distributed.Client | None) -> Iterator[distributed.Client]:
-    """A client that has a worker. Only one that is started here is closed here."""
-    if client is not None and not isinstance(client, distributed.Client):
-        raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
-    client = client or _current()
-    if client is None:
+def connected(where: Where) -> Iterator[distributed.Client]:
+    """A client. Only what is started here is closed here."""
+    if where is None:
+        where = _current() or dask.config.get("scheduler-address", None)
+    if isinstance(where, distributed.Client):
+        yield where
+    elif where is None:
         # The scheduler serves HTTP even without a dashboard, and should leave its usual port free.
         quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
         with distributed.Client(threads_per_worker=1, scheduler_kwargs=quiet) as own:
             yield own
+    elif isinstance(getattr(where, "scheduler_address", where), str):
+        with distributed.Client(where, set_as_default=False) as own:
+            yield own
     else:
-        yield client
+        wanted = "a distributed.Client, a cluster or an address"
+        raise TypeError(f"client must be {wanted}, not {type(where).__name__}")
 
 
 def _current() -> distributed.Client | None:
@@ -48,3 +57,23 @@ def for_workers(settings: Settings) -> Settings:
     """Checks the settings here, so that a mistake is raised once. Dask supplies the threads."""
     _native.check_settings(settings)
     return {"threads": 1, **settings}
+
+
+class Cancelled(distributed.Reschedule):
+    """Ends a task. Should the scheduler want it after all, Dask runs it again."""
+
+
+def leave_if_cancelled(_progress: object = None) -> None:
+    """Ends the calling task if nobody waits for it any more. It serves as a solve's `watch`.
+
+    Dask cannot stop a running task, but the worker notes that it is cancelled, also when its client
+    has died. Looking at that note costs no message.
+    """
+    try:
+        worker = distributed.get_worker()
+        task = worker.state.tasks[worker.get_current_task()]
+    except (KeyError, ValueError):
+        # Dask also builds shards outside any task, when it copies them.
+        return
+    if task.state == "cancelled":
+        raise Cancelled

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
 from numbers import Real
@@ -18,8 +18,8 @@ from andercone._outcome import Progress, Residuals, Status
 from andercone._printing import Printer, describe
 from andercone._settings import Acceleration, Settings
 from andercone._solver import Watch
-from andercone.dask._blocks import Failure, Layout, Shard, Source
-from andercone.dask._cluster import connected, for_workers, seats, split
+from andercone.dask._blocks import Failure, Layout, Request, Shard, Source
+from andercone.dask._cluster import Where, connected, for_workers, seats, split
 from andercone.dask._splitting import Splitting
 
 # The accelerator takes differences of the blocks' answers, which magnifies their errors.
@@ -33,7 +33,7 @@ class Consensus:
 
     status: Status
     objective: float
-    """The sum of the blocks' objectives."""
+    """The sum of the blocks' objectives. NaN if the time ran out in the first round."""
     z: Vector
     """The shared variables: the mean of the blocks' copies."""
     x: list[Vector] = field(repr=False)
@@ -48,7 +48,7 @@ class Consensus:
 def solve_consensus(
     blocks: Iterable[Source],
     *,
-    client: distributed.Client | None = None,
+    client: Where = None,
     eps: float = 1e-4,
     max_rounds: int = 10_000,
     time_limit: float | None = None,
@@ -63,7 +63,7 @@ def solve_consensus(
     A block may be given as a function without arguments, which its worker calls to build it.
     `eps` is both the absolute and the relative tolerance. `rho` fixes the weight that pulls the
     copies together, which otherwise adapts. `block_settings` go to each block's solver. `watch` is
-    called after each round, and may return true to stop.
+    called after each round, and may return true to stop. `time_limit` also cuts a round short.
     """
     _require_positive(eps=eps, max_rounds=max_rounds)
     _require_positive(rho=1 if rho is None else rho)
@@ -112,7 +112,7 @@ class _Shards:
             for run in runs
         )
         calls = ((Shard.layouts, shard) for shard in self._futures)
-        by_shard: list[list[Layout]] = client.gather(self._submit(calls))
+        by_shard: list[list[Layout]] = self._gather(calls)
         self.layouts = list(chain.from_iterable(by_shard))
         if len({layout.sense for layout in self.layouts}) > 1:
             raise ValueError("blocks must all be minimised, or all maximised")
@@ -120,16 +120,25 @@ class _Shards:
         self._ends = np.cumsum(lengths)[:-1]
         self._offset = sum(layout.offset for layout in self.layouts)
 
-    def ask(self, method: Callable[..., Any], targets: Vector, rho: float) -> list[Any] | Failure:
-        parts = zip(self._futures, np.split(targets, self._ends), strict=True)
-        calls = ((method, shard, part, rho) for shard, part in parts)
-        replies: list[Any] = self._client.gather(self._submit(calls))
+    def ask(self, method: Callable[..., Any], request: Request) -> list[Any] | Failure:
+        parts = zip(self._futures, np.split(request.targets, self._ends), strict=True)
+        replies = self._gather(
+            (method, shard, replace(request, targets=part)) for shard, part in parts
+        )
         failures = [reply for reply in replies if isinstance(reply, Failure)]
         # An infeasible block settles the matter, whatever the others say.
         return min(failures, key=lambda it: it.status != "infeasible") if failures else replies
 
     def reported(self, minimised: float) -> float:
         return self._offset + (minimised if self.layouts[0].sense == "min" else -minimised)
+
+    def _gather(self, calls: Iterable[tuple[Any, ...]]) -> list[Any]:
+        try:
+            return list(self._client.gather(self._submit(calls)))
+        except BaseException:
+            # A traceback may keep the futures alive. The calls end with the shards that they need.
+            self._client.cancel(self._futures)
+            raise
 
     def _submit(self, calls: Iterable[tuple[Any, ...]]) -> list[distributed.Future]:
         """One call for each shard. Left to itself, Dask would move shards to the calls."""
@@ -149,6 +158,9 @@ class _Limits:
         self._printer, self._watch = Printer() if verbose else None, watch
         self._start = time.perf_counter()
 
+    def seconds_left(self) -> float:
+        return self._seconds - (time.perf_counter() - self._start)
+
     def ending(
         self, rounds: int, objective: float, residuals: Residuals, error: float
     ) -> Status | None:
@@ -166,23 +178,33 @@ class _Limits:
 
 
 def _iterate(shards: _Shards, splitting: Splitting, limits: _Limits) -> Consensus:
-    rounds, least = 0, math.inf
+    rounds, best_round, least = 0, 0, math.inf
+    status: Status | None
     while True:
         rounds += 1
-        request = splitting.targets, splitting.rho
-        replies = shards.ask(Shard.step, *request)
+        request = Request(
+            rounds, splitting.targets, splitting.rho, limits.seconds_left(), best_round
+        )
+        replies = shards.ask(Shard.step, request)
         if isinstance(replies, Failure):
             return _failed(replies, rounds, shards)
         x = np.concatenate([reply.shared for reply in replies])
         minimised = float(sum(reply.objective for reply in replies))
         now, objective = splitting.assess(x, minimised), shards.reported(minimised)
+        if not all(reply.is_whole for reply in replies):
+            if rounds == 1:
+                best = replace(request, seconds=0.0), replace(now, residuals=_unknown()), math.nan
+            status = "time_limit"
+            break
         if rounds == 1 or now.error < least:
-            least, best = now.error, (request, now, objective)
+            least, best_round = now.error, rounds
+            # Only a shard that was lost solves this again, and then it must finish.
+            best = replace(request, seconds=math.inf), now, objective
         if status := limits.ending(rounds, objective, now.residuals, now.error):
             break
         splitting.advance(x)
     request, now, objective = best
-    solutions = shards.ask(Shard.solutions, *request)
+    solutions = shards.ask(Shard.solutions, request)
     if isinstance(solutions, Failure):
         return _failed(solutions, rounds, shards)
     every_x = list(chain.from_iterable(solutions))
@@ -192,6 +214,9 @@ def _iterate(shards: _Shards, splitting: Splitting, limits: _Limits) -> Consensu
 def _failed(failure: Failure, rounds: int, shards: _Shards) -> Consensus:
     minimised = {"infeasible": math.inf, "unbounded": -math.inf}.get(failure.status, math.nan)
     size = max(layout.positions.max(initial=-1) for layout in shards.layouts) + 1
-    z, nothing = np.full(size, math.nan), Residuals(math.nan, math.nan, math.nan)
-    objective = shards.reported(minimised)
-    return Consensus(failure.status, objective, z, [], nothing, rounds, failure.block)
+    z, objective = np.full(size, math.nan), shards.reported(minimised)
+    return Consensus(failure.status, objective, z, [], _unknown(), rounds, failure.block)
+
+
+def _unknown() -> Residuals:
+    return Residuals(math.nan, math.nan, math.nan)

@@ -2,8 +2,11 @@
 
 import pickle
 import time
+import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias, Unpack
 
@@ -17,7 +20,15 @@ from andercone._printing import Printer
 from andercone._problem import Problem
 from andercone._settings import Settings
 from andercone._solver import Solver, solve
-from andercone.dask._cluster import connected, for_workers, seats, split
+from andercone.dask._cluster import (
+    Cancelled,
+    Where,
+    connected,
+    for_workers,
+    leave_if_cancelled,
+    seats,
+    split,
+)
 
 Result: TypeAlias = Outcome | Exception
 Source: TypeAlias = Problem | Callable[[], Problem]
@@ -35,7 +46,7 @@ def solve_many(
     problems: Iterable[Source] | Problem,
     updates: Iterable[Mapping[str, Any]] | None = None,
     *,
-    client: distributed.Client | None = None,
+    client: Where = None,
     verbose: bool = True,
     **settings: Unpack[Settings],
 ) -> list[Result]:
@@ -46,6 +57,7 @@ def solve_many(
     its b, c, A and P. Neighbouring updates share a warm solver, so put similar ones together.
 
     Where a problem raises an exception, or kills its worker, the exception stands in its place.
+    One that cannot be pickled becomes a `RuntimeError` with its text.
     """
     if isinstance(problems, Problem) != (updates is not None):
         raise TypeError("problems must be one Problem if there are updates, and otherwise several")
@@ -98,7 +110,7 @@ def _gather(
         for future in finished:
             batch, _ = running.pop(future)
             try:
-                results.update(zip(batch, future.result(), strict=True))
+                results.update(zip(batch, map(_received, future.result()), strict=True))
             except distributed.KilledWorker as error:
                 if is_alone and len(batch) == 1:
                     results[batch.start] = error
@@ -124,14 +136,42 @@ def _packed(task: Callable[[], list[Result]]) -> NDArray[np.uint8]:
     return np.frombuffer(cloudpickle.dumps(task), np.uint8)
 
 
-def _run_packed(work: NDArray[np.uint8]) -> list[Result]:
+@dataclass
+class _Raised:
+    """An exception on its way to the client. Dask would lose the whole batch over a bad one."""
+
+    text: str
+    pickled: bytes
+
+
+def _run_packed(work: NDArray[np.uint8]) -> list[Outcome | _Raised]:
     task: Callable[[], list[Result]] = pickle.loads(work.data)
-    return task()
+    return [_sent(result) for result in task()]
+
+
+def _sent(result: Result) -> Outcome | _Raised:
+    if isinstance(result, Outcome):
+        return result
+    raised = _Raised("".join(traceback.format_exception_only(result)).strip(), b"")
+    with suppress(Exception):
+        raised.pickled = cloudpickle.dumps(result)
+    return raised
+
+
+def _received(sent: Outcome | _Raised) -> Result:
+    if isinstance(sent, Outcome):
+        return sent
+    # Its class may refuse its own arguments, or be known only to the worker.
+    with suppress(Exception):
+        if isinstance(error := pickle.loads(sent.pickled), Exception):
+            return error
+    return RuntimeError(sent.text)
 
 
 def _solve_each(settings: Settings, sources: list[Source]) -> list[Result]:
     def solve_one(source: Source) -> Outcome:
-        return solve(source() if callable(source) else source, **settings)
+        problem = source() if callable(source) else source
+        return solve(problem, watch=leave_if_cancelled, **settings)
 
     return [_caught(solve_one, source) for source in sources]
 
@@ -151,13 +191,16 @@ def _solve_updates(
         # What an earlier update changed goes back, so that no outcome depends on the batches.
         solver.update(**{name: getattr(problem, name) for name in changed - given.keys()}, **given)
         changed = set(given)
-        return solver.solve()
+        return solver.solve(watch=leave_if_cancelled)
 
     return [_caught(solve_one, update) for update in updates]
 
 
 def _caught(solve_one: Callable[[Any], Outcome], item: Any) -> Result:
+    leave_if_cancelled()
     try:
         return solve_one(item)
+    except Cancelled:
+        raise
     except Exception as error:  # noqa: BLE001
         return error
