@@ -29,7 +29,7 @@ pub use base::outcome::{
 pub use base::settings::{
     Accelerator, LinearSolver, Method, Metric, NoiseRows, Settings, Stopping,
 };
-pub use cones::Cones;
+pub use cones::{Cones, PowerCone};
 pub use model::Model;
 pub use problem::{Problem, Sense};
 pub use solver::Solver;

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, TypedDict, cast
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,17 @@ from scipy import sparse
 from andercone import _native
 from andercone._arrays import MatrixLike, Vector, columns, optional_columns, vector
 from andercone._names import Names, Naming
+
+
+class PowerCone(TypedDict):
+    """Π xᵢ^αᵢ ≥ ‖z‖, on the rows x and then z."""
+
+    weights: Iterable[float]
+    """Positive. The exponents α are these over their sum."""
+    norm_rows: int
+    """The length of z."""
+    dual: NotRequired[bool]
+    """Whether each xᵢ is divided by αᵢ."""
 
 
 class Cone(TypedDict, total=False):
@@ -38,6 +49,8 @@ class Cone(TypedDict, total=False):
     """The number of dual exponential cones."""
     p: Iterable[float]
     """The exponent of each power cone. A negative one stands for the dual cone."""
+    gp: Iterable[PowerCone]
+    """The generalised power cones, which SCS does not have."""
 
 
 class Problem:

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Unpack
 
 import numpy as np
 from cvxpy import settings as keys
-from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, SvecPSD, Zero
+from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, PowConeND, SvecPSD, Zero
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
@@ -63,7 +63,7 @@ class Andercone(ConicSolver):
     to `solve`. `problem.solver_stats.extra_stats` is the `andercone.Outcome`.
     """
 
-    SUPPORTED_CONSTRAINTS: ClassVar = [Zero, NonNeg, SOC, SvecPSD, ExpCone, PowCone3D]
+    SUPPORTED_CONSTRAINTS: ClassVar = [Zero, NonNeg, SOC, SvecPSD, ExpCone, PowCone3D, PowConeND]
     BOUNDED_VARIABLES = True
     EXP_CONE_ORDER: ClassVar = [0, 1, 2]
     PSD_TRIANGLE_KIND = TriangleKind.LOWER
@@ -200,6 +200,7 @@ class _StandardForm:
             "s": list(sizes.psd),
             "ep": sizes.exp,
             "p": list(sizes.p3d),
+            "gp": [{"weights": list(alpha), "norm_rows": 1} for alpha in sizes.pnd],
         }
         c, b = vector("c", data[keys.C]), vector("b", data[keys.B])
         P = optional_columns("P", data.get(keys.P))

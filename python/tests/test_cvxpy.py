@@ -179,3 +179,17 @@ def test_compiled_data_may_change_in_place(key, expected):
     numbers *= 2
     problem.unpack_results(chain.solve_via_data(problem, data, warm_start=True), chain, inverse)
     assert x.value == approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["auto", "splitting"])
+def test_power_cones_of_any_size_are_passed_through(method):
+    # Two Cobb-Douglas utilities: each spends its exponents' shares of the budget.
+    alpha = np.array([[0.2, 0.5], [0.3, 0.25], [0.5, 0.25]])
+    goods, utility = cp.Variable((3, 2)), cp.Variable(2)
+    cone = cp.PowConeND(goods, utility, alpha)
+    problem = cp.Problem(cp.Maximize(cp.sum(utility)), [cone, cp.sum(goods, axis=0) <= 10])
+    problem.solve(solver=Andercone(), method=method, eps=1e-8)
+    sizes = problem.get_problem_data(Andercone())[0]["dims"]
+    assert (len(sizes.pnd), sizes.p3d) == (2, [])
+    assert goods.value == pytest.approx(10 * alpha, abs=1e-3)
+    assert cone.dual_residual == pytest.approx(0, abs=1e-6)

@@ -235,3 +235,19 @@ def test_explain_answers_ctrl_c(endless):
     threading.Timer(0.1, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         andercone.explain(lp, **settings)
+
+
+def test_a_generalised_power_cone_survives_pickling_and_is_checked():
+    # Maximise z with 2^(1/4)·8^(3/4) ≥ |z|.
+    def problem(**cone):
+        return andercone.Problem([-1.0], [[0.0], [0.0], [-1.0]], [2.0, 8.0, 0.0], {"gp": [cone]})
+
+    copy = pickle.loads(pickle.dumps(problem(weights=[1, 3], norm_rows=1)))
+    assert copy.cone == {"gp": [{"weights": [0.25, 0.75], "norm_rows": 1, "dual": False}]}
+    assert andercone.solve(copy).x[0] == pytest.approx(2**2.5, rel=1e-5)
+    dual = problem(weights=[1, 1], norm_rows=1, dual=True)
+    assert andercone.solve(dual).x[0] == pytest.approx(8, rel=1e-5)
+    with pytest.raises(ValueError, match="cone 0 has the weight -3"):
+        problem(weights=[1, -3], norm_rows=1)
+    with pytest.raises(ValueError, match="must be a dict with the keys weights"):
+        problem(weights=[1, 3], rows=1)

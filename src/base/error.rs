@@ -134,4 +134,9 @@ pub enum Mistake {
     /// [`Model::dual`](crate::Model::dual) was asked about a cone.
     #[error("is a cone, which has no single dual value")]
     NotLinear,
+    /// A generalised power cone has no weights, or one that is out of range.
+    #[error(
+        "has the weight {0}, but needs at least one, each finite and above 1e-100 of their sum"
+    )]
+    Weight(f64),
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use cones::Cones;
+use cones::{Cones, PowerCone};
 use serde::{Deserialize, Serialize};
 
 use super::Cause;
@@ -42,7 +42,7 @@ struct Triplets<'a> {
     values: Numbers<'a>,
 }
 
-/// SCS's keys.
+/// SCS's keys, and `gp`.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "an object of cone sizes")]
 struct ConeSizes<'a> {
@@ -56,6 +56,29 @@ struct ConeSizes<'a> {
     ep: Whole,
     ed: Whole,
     p: Numbers<'a>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    gp: Vec<GeneralisedPower<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with the keys weights and norm_rows")]
+struct GeneralisedPower<'a> {
+    weights: Numbers<'a>,
+    norm_rows: Whole,
+    #[serde(default)]
+    dual: bool,
+}
+
+impl<'a> GeneralisedPower<'a> {
+    fn of(cone: &'a PowerCone) -> Self {
+        let (weights, norm_rows) = (Numbers::of(cone.exponents()), Whole(cone.norm_rows()));
+        Self { weights, norm_rows, dual: cone.is_dual() }
+    }
+
+    fn into_cone(self) -> PowerCone {
+        let cone = PowerCone::new(self.weights.into_vec(), self.norm_rows.0);
+        if self.dual { cone.dual() } else { cone }
+    }
 }
 
 impl<'a> ConeSizes<'a> {
@@ -72,6 +95,7 @@ impl<'a> ConeSizes<'a> {
             ep: Whole(cones.exponential),
             ed: Whole(cones.dual_exponential),
             p: Numbers::of(&cones.power),
+            gp: cones.generalised_power.iter().map(GeneralisedPower::of).collect(),
         }
     }
 
@@ -87,6 +111,7 @@ impl<'a> ConeSizes<'a> {
             .exponential(self.ep.0)
             .dual_exponential(self.ed.0)
             .power(self.p.into_vec())
+            .generalised_power(self.gp.into_iter().map(GeneralisedPower::into_cone))
     }
 }
 

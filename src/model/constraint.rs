@@ -2,6 +2,8 @@
 
 use std::ops::RangeBounds;
 
+use cones::PowerCone;
+
 use super::{Expression, Interval, Set, Variable, lower_triangle};
 
 /// A condition for [`super::Model::require`].
@@ -14,11 +16,13 @@ pub struct Constraint {
     pub(super) set: Set,
     pub(super) rows: Vec<Expression>,
     pub(super) name: String,
+    /// The parameters of a generalised power cone, which the model stores apart from its set.
+    pub(super) power_cone: Option<PowerCone>,
 }
 
 impl Constraint {
     fn new(set: Set, rows: Vec<Expression>) -> Self {
-        Self { set, rows, name: String::new() }
+        Self { set, rows, name: String::new(), power_cone: None }
     }
 
     /// Gives the name by which errors and [`super::Model::names`] call it.
@@ -73,6 +77,19 @@ impl Constraint {
         w: impl Into<Expression>,
     ) -> Self {
         Self::new(Set::DualPower { alpha }, vec![u.into(), v.into(), w.into()])
+    }
+
+    /// ‖z‖ ≤ Π xᵢ^αᵢ with x ≥ 0, for each (weight, xᵢ). The α are the weights over their sum.
+    pub fn generalised_power<X: Into<Expression>>(
+        factors: impl IntoIterator<Item = (f64, X)>,
+        z: impl IntoIterator<Item: Into<Expression>>,
+    ) -> Self {
+        let (weights, mut rows): (Vec<f64>, Vec<Expression>) =
+            factors.into_iter().map(|(weight, x)| (weight, x.into())).unzip();
+        rows.extend(z.into_iter().map(Into::into));
+        let norm_rows = rows.len() - weights.len();
+        let set = Set::GeneralisedPower { index: 0, rows: rows.len() };
+        Self { power_cone: Some(PowerCone::new(weights, norm_rows)), ..Self::new(set, rows) }
     }
 
     /// t·lower ≤ x ≤ t·upper for each (x, range), with t ≥ 0. It becomes linear rows.

@@ -26,9 +26,10 @@ enum Group {
     Exponential,
     DualExponential,
     Power,
+    GeneralisedPower,
 }
 
-const GROUPS: usize = Group::Power as usize + 1;
+const GROUPS: usize = Group::GeneralisedPower as usize + 1;
 
 /// One row of the standard form.
 struct Slack<'a> {
@@ -156,6 +157,9 @@ impl Parts {
             Set::DualExponential => cones.dual_exponential(1),
             Set::Power { alpha } => cones.power([alpha]),
             Set::DualPower { alpha } => cones.power([-alpha]),
+            Set::GeneralisedPower { index, .. } => {
+                cones.generalised_power([self.power_cones[index].clone()])
+            }
             Set::Interval(_)
             | Set::Free(_)
             | Set::Zero(_)
@@ -225,6 +229,7 @@ fn slacks_of(set: Set, first: usize, mut emit: impl FnMut(Group, f64, &[(usize, 
         Set::Exponential => (Group::Exponential, 1.0),
         Set::DualExponential => (Group::DualExponential, 1.0),
         Set::Power { .. } | Set::DualPower { .. } => (Group::Power, 1.0),
+        Set::GeneralisedPower { .. } => (Group::GeneralisedPower, 1.0),
     };
     rows.for_each(|row| emit(group, 0.0, &[(row, factor)]));
 }

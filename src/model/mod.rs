@@ -20,7 +20,7 @@ pub(crate) use parts::{Entry, Interval, Parts, QuadraticRow, Set, lower_triangle
 
 pub use crate::base::error::Mistake;
 use crate::problem::require_size;
-use crate::{Error, Outcome, Problem, Sense, Settings};
+use crate::{Error, Outcome, PowerCone, Problem, Sense, Settings};
 
 /// An optimisation problem in the caller's own terms.
 ///
@@ -116,10 +116,13 @@ impl Model {
 
     /// Adds a constraint.
     pub fn require(&mut self, constraint: Constraint) -> ConstraintId {
-        let Constraint { set, rows, name } = constraint;
+        let Constraint { set, rows, name, power_cone } = constraint;
         let index = self.parts.sets.len();
-        match set.check().and_then(|()| rows.iter().try_for_each(|row| self.check(row))) {
+        let weights = power_cone.as_ref().and_then(PowerCone::faulty_weight);
+        let checked = weights.map_or(set.check(), |weight| Err(Mistake::Weight(weight)));
+        match checked.and_then(|()| rows.iter().try_for_each(|row| self.check(row))) {
             Ok(()) => {
+                let set = power_cone.map_or(set, |cone| self.parts.add_power_cone(cone));
                 let first = self.parts.add_constraint(&name, set);
                 for (row, expression) in (first..).zip(&rows) {
                     self.parts.constants[row as usize] = expression.constant;

@@ -3,6 +3,8 @@
 use std::f64::consts::SQRT_2;
 use std::ops::{Bound, RangeBounds};
 
+use cones::PowerCone;
+
 use super::Mistake;
 use super::names::NameList;
 use crate::Sense;
@@ -28,6 +30,8 @@ pub(crate) struct Parts {
     pub constants: Vec<f64>,
     /// For each constraint, in the order of the rows.
     pub sets: Vec<Set>,
+    /// What each [`Set::GeneralisedPower`] refers to.
+    pub power_cones: Vec<PowerCone>,
     pub variable_names: NameList,
     pub constraint_names: NameList,
     pub objective_name: Option<String>,
@@ -65,6 +69,13 @@ impl Parts {
         self.constants.resize(first + set.rows(), 0.0);
         self.sets.push(set);
         first as u32
+    }
+
+    /// Stores a cone's parameters, and returns its set.
+    pub fn add_power_cone(&mut self, cone: PowerCone) -> Set {
+        let set = Set::GeneralisedPower { index: self.power_cones.len(), rows: cone.rows() };
+        self.power_cones.push(cone);
+        set
     }
 
     /// Column i holds the coefficients of row i.
@@ -171,6 +182,11 @@ pub(crate) enum Set {
     DualPower {
         alpha: f64,
     },
+    /// The cone at this index of [`Parts::power_cones`].
+    GeneralisedPower {
+        index: usize,
+        rows: usize,
+    },
 }
 
 impl Set {
@@ -182,7 +198,8 @@ impl Set {
             | Self::Nonnegative(rows)
             | Self::Nonpositive(rows)
             | Self::SecondOrder(rows)
-            | Self::Rotated(rows) => rows,
+            | Self::Rotated(rows)
+            | Self::GeneralisedPower { rows, .. } => rows,
             Self::Semidefinite { order } => cones::packed_size(order),
             Self::Hermitian { order } => order.saturating_mul(order),
             Self::Exponential
@@ -207,7 +224,8 @@ impl Set {
             | Self::Exponential
             | Self::DualExponential
             | Self::Power { .. }
-            | Self::DualPower { .. } => None,
+            | Self::DualPower { .. }
+            | Self::GeneralisedPower { .. } => None,
         }
     }
 

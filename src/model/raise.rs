@@ -35,6 +35,10 @@ impl Parts {
                 Cone::DualExponential => Set::DualExponential,
                 Cone::Power { exponent } => Set::Power { alpha: exponent },
                 Cone::DualPower { exponent } => Set::DualPower { alpha: exponent },
+                Cone::GeneralisedPower { .. } | Cone::DualGeneralisedPower { .. } => parts
+                    .add_power_cone(
+                        problem.cones.generalised_power[parts.power_cones.len()].clone(),
+                    ),
                 _ => return None,
             };
             parts.add_constraint("", set);

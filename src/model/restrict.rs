@@ -31,7 +31,7 @@ impl Model {
                 Source::Upper(j) => bounds[j as usize].upper = parts.bounds[j as usize].upper,
             }
         }
-        let mut kept = Parts::default();
+        let mut kept = Parts { power_cones: parts.power_cones.clone(), ..Parts::default() };
         keep_quadratic_rows(parts, &mut slacks, &mut kept);
         let new_rows = keep_constraints(parts, &slacks, &mut kept);
         let entries = parts.entries.iter();

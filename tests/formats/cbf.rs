@@ -1,5 +1,6 @@
 //! CBF. `tests/cases` has the rotated, exponential and semidefinite cones.
 
+use andercone::formats::{self, Contents, Format};
 use approx::assert_relative_eq;
 
 use crate::{assert_edits_refused, assert_refused, edited, optimum, read, sample};
@@ -84,7 +85,7 @@ fn power_cones_take_their_weights_from_their_own_tables() {
         "a.cbf",
         POWERS,
         &[
-            ("@1:POW", "@0:POW", "with other than two weights and three entries is not supported"),
+            ("@1:POW 3\nF 1", "@0:POW 2\nF 2", "the cone @0:POW cannot have size 2"),
             ("@0:POW*", "@1:POW*", "is not in POW*CONES"),
             ("6\n2", "6\n-2", "the weight -2 must be above 0"),
             ("2 5", "2 4", "have 5 weights in all, but 4 were declared"),
@@ -97,4 +98,38 @@ fn an_exponential_cone_on_variables_runs_backwards_too() {
     let on_variables = edited(POWERS, "@1:POW", "EXP");
     let best = 2f64.exp() + 12.0;
     assert_relative_eq!(optimum(&read("a.cbf", on_variables).problem), best, max_relative = 1e-4);
+}
+
+#[test]
+fn power_cones_of_any_size_are_read_and_written() {
+    let many = std::fs::read_to_string("tests/cases/formats/power_many.cbf").unwrap();
+    let mean = std::fs::read_to_string("tests/cases/formats/geometric_mean.cbf").unwrap();
+    let best = 10.911236359717215;
+    let dual_factor = [1.0_f64, 2.0, 3.0].map(|weight| (6.0 / weight).powf(weight / 6.0));
+    let cases = [
+        (many.replace("POW", "POW*"), best * dual_factor.iter().product::<f64>()),
+        (many, best),
+        (edited(&mean, "GMEANABS", "GMEANABS*"), 6.0),
+        (mean.clone(), 2.0),
+    ];
+    for (text, best) in cases {
+        let file = read("a.cbf", text);
+        assert_relative_eq!(optimum(&file.problem), best, max_relative = 1e-5);
+        for (name, format) in [("b.cbf", Format::Cbf), ("b.json", Format::Json)] {
+            for contents in [Contents::from(&file), Contents::from(&file.problem)] {
+                let mut written = Vec::new();
+                formats::write(&mut written, format, contents).unwrap();
+                assert_eq!(read(name, written).problem, file.problem);
+            }
+        }
+        for format in [Format::Mps, Format::Lp, Format::Sdpa] {
+            let error = formats::write(Vec::new(), format, &file).unwrap_err();
+            assert!(error.to_string().ends_with("cannot hold a power cone"), "{error}");
+        }
+    }
+    let edits = [
+        ("GMEANABS 4\nL= 1", "GMEANABS 1\nL= 4", "the cone GMEANABS cannot have size 1"),
+        ("GMEANABS 4", "GMEANABS 4000000000", "add up to 4000000000 or more"),
+    ];
+    assert_edits_refused("a.cbf", &mean, &edits);
 }

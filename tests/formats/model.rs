@@ -194,3 +194,19 @@ fn answers_of_another_model_are_refused() {
         assert!(matches!(result, Err(Error::Model { mistake: Mistake::Foreign, .. })));
     }
 }
+
+#[test]
+fn a_model_takes_generalised_power_cones_in_any_order() {
+    let mut model = Model::new();
+    let [x, y, z, t, u] = [(); 5].map(|()| model.variable(..));
+    model.require(Constraint::generalised_power([(1.0, x), (1.0, y), (2.0, z)], [t]));
+    model.require(Constraint::exponential(u, 1.0, t));
+    model.require((x + y + z).at_most(4.0));
+    model.maximise(u);
+    let best = model.solve(&Settings::default()).unwrap().solution().unwrap().objective;
+    assert!((best - 0.5 * 2f64.ln()).abs() < 1e-5, "{best}");
+
+    model.require(Constraint::generalised_power([(1.0, x), (-2.0, y)], [t]).named("mean"));
+    let error = model.to_problem().unwrap_err().to_string();
+    assert!(error.starts_with("constraint \"mean\" has the weight -2"), "{error}");
+}

@@ -228,9 +228,11 @@ fn one_unbalanced_cone_among_many_is_not_excused() {
             data.a.iter_mut().chain([&mut data.c]).for_each(|row| row.resize(2 + others, 0.0));
             let unit =
                 |j, value| (0..2 + others).map(|k| if k == j { value } else { 0.0 }).collect();
+            let later: usize = data.cones.generalised_power.iter().map(PowerCone::rows).sum();
+            let at = data.b.len() - later;
             for j in 2..2 + others {
-                data.a.extend([unit(j, 0.0), unit(j, -1.0), unit(j, -1.0)]);
-                data.b.extend([3.0, 0.0, -1.0]);
+                data.a.splice(at..at, [unit(j, 0.0), unit(j, -1.0), unit(j, -1.0)]);
+                data.b.splice(at..at, [3.0, 0.0, -1.0]);
             }
             data.cones = data.cones.power(vec![0.5; others]);
             let status = best.map_or("infeasible", |_| "solved");

@@ -3,14 +3,15 @@
 use cones::packed_index;
 
 use super::lines::Lines;
+use crate::PowerCone;
 use crate::formats::Cause;
 use crate::formats::declared::Declared;
 use crate::formats::error::{malformed, quoted};
 use crate::formats::fields::{finite, whole};
-use crate::model::Set;
+use crate::model::{Parts, Set};
 
-/// The exponents of POWCONES or POW*CONES, with `None` for a cone that has not two weights.
-pub(super) type Exponents = Vec<Option<f64>>;
+/// The weights of each cone of POWCONES or POW*CONES.
+pub(super) type Exponents = Vec<Vec<f64>>;
 
 pub(super) fn read_exponents(lines: &mut Lines) -> Result<Exponents, Cause> {
     let [cones, total] = lines.fields("the numbers of cones and of weights")?;
@@ -23,10 +24,7 @@ pub(super) fn read_exponents(lines: &mut Lines) -> Result<Exponents, Cause> {
             if positive { Ok(()) } else { Err(malformed!("the weight {field} must be above 0")) }
         })?;
         found += weights.len();
-        // Kept above zero, since the sign of the exponent is what marks a dual cone.
-        let exponent =
-            |[first, second]: [f64; 2]| (first / (first + second)).max(f64::MIN_POSITIVE);
-        exponents.push(weights.try_into().ok().map(exponent));
+        exponents.push(weights);
     }
     if found != whole(total)? {
         return Err(malformed!("the cones have {found} weights in all, but {total} were declared"));
@@ -47,14 +45,22 @@ impl Scalars {
         what: &'static str,
         exponents: &[Exponents; 2],
         declared: &mut Declared,
+        parts: &mut Parts,
     ) -> Result<Self, Cause> {
         let [size, cones] = lines.fields("the total size and the number of cones")?;
         let (size, mut sets, mut found) = (whole(size)?, Vec::new(), 0usize);
         declared.scalars(what, size)?;
         for _ in 0..whole(cones)? {
             let [name, rows] = lines.fields("a cone and its size")?;
-            let set = set(name, whole(rows)?, exponents)?;
-            found = found.saturating_add(set.rows());
+            let rows = whole(rows)?;
+            found = found.saturating_add(rows);
+            // A cone's weights take memory, and so must fit before they are made.
+            if found > size {
+                return Err(malformed!(
+                    "the cones' sizes add up to {found} or more, but {what} is {size}"
+                ));
+            }
+            let set = set(name, rows, exponents, parts)?;
             sets.push(set);
         }
         if found != size {
@@ -64,16 +70,14 @@ impl Scalars {
     }
 }
 
-fn set(name: &str, rows: usize, [primal, dual]: &[Exponents; 2]) -> Result<Set, Cause> {
-    let unsupported =
-        |detail: &str| Cause::Unsupported(format!("the cone {}{detail}", quoted(name)));
+fn set(name: &str, rows: usize, tables: &[Exponents; 2], parts: &mut Parts) -> Result<Set, Cause> {
     let upper = name.to_ascii_uppercase();
     let (index, kind) =
         upper.strip_prefix('@').and_then(|rest| rest.split_once(':')).unwrap_or(("", &upper));
-    let exponent = |table: &Exponents, keyword: &str| match table.get(whole(index)?) {
-        Some(&Some(alpha)) if rows == 3 => Ok(alpha),
-        Some(_) => Err(unsupported(" with other than two weights and three entries")),
-        None => Err(malformed!("the cone {} is not in {keyword} above", quoted(name))),
+    let weights = |is_dual: bool| {
+        let keyword = if is_dual { "POW*CONES" } else { "POWCONES" };
+        let found = tables[usize::from(is_dual)].get(whole(index)?);
+        found.ok_or_else(|| malformed!("the cone {} is not in {keyword} above", quoted(name)))
     };
     let set = match (index.is_empty(), kind) {
         (true, "F") => Set::Free(rows),
@@ -84,14 +88,30 @@ fn set(name: &str, rows: usize, [primal, dual]: &[Exponents; 2]) -> Result<Set, 
         (true, "QR") => Set::Rotated(rows.max(2)),
         (true, "EXP") => Set::Exponential,
         (true, "EXP*") => Set::DualExponential,
-        (false, "POW") => Set::Power { alpha: exponent(primal, "POWCONES")? },
-        (false, "POW*") => Set::DualPower { alpha: exponent(dual, "POW*CONES")? },
-        _ => return Err(unsupported("")),
+        (false, "POW" | "POW*") => power(weights(kind == "POW*")?, rows, kind == "POW*", parts)?,
+        (true, "GMEANABS" | "GMEANABS*") => {
+            power(&vec![1.0; rows.max(2) - 1], rows.max(2), kind == "GMEANABS*", parts)?
+        }
+        _ => return Err(Cause::Unsupported(format!("the cone {}", quoted(name)))),
     };
     if set.rows() != rows {
         return Err(malformed!("the cone {name} cannot have size {rows}"));
     }
     Ok(set)
+}
+
+/// It has more than `rows` if the weights need more.
+fn power(weights: &[f64], rows: usize, is_dual: bool, parts: &mut Parts) -> Result<Set, Cause> {
+    if let (&[first, second], 3) = (weights, rows) {
+        // Kept above zero, since the sign of the exponent is what marks a dual cone.
+        let alpha = (first / (first + second)).max(f64::MIN_POSITIVE);
+        return Ok(if is_dual { Set::DualPower { alpha } } else { Set::Power { alpha } });
+    }
+    let cone = PowerCone::new(weights.iter().copied(), rows.saturating_sub(weights.len()));
+    if cone.faulty_weight().is_some() {
+        return Err(malformed!("a power cone needs weights, each above 1e-100 of their sum"));
+    }
+    Ok(parts.add_power_cone(if is_dual { cone.dual() } else { cone }))
 }
 
 /// For each of a file's rows, its place in a model: CBF's exponential cones run backwards.

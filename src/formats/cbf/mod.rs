@@ -45,7 +45,7 @@ struct Reader {
     rows: Scalars,
     matrix_rows: Matrices,
     integer_line: Option<usize>,
-    /// Only its sense, offset and entries are filled while reading.
+    /// Only its sense, offset, entries and power cones are filled while reading.
     parts: Parts,
     costs: Vec<(u32, f64)>,
     constants: Vec<(u32, f64)>,
@@ -74,10 +74,23 @@ impl Reader {
             "POWCONES" => self.exponents[0] = read_exponents(lines)?,
             "POW*CONES" => self.exponents[1] = read_exponents(lines)?,
             "VAR" => {
-                self.variables =
-                    Scalars::read(lines, "the number of variables", exponents, declared)?
+                self.variables = Scalars::read(
+                    lines,
+                    "the number of variables",
+                    exponents,
+                    declared,
+                    &mut self.parts,
+                )?
             }
-            "CON" => self.rows = Scalars::read(lines, "the number of rows", exponents, declared)?,
+            "CON" => {
+                self.rows = Scalars::read(
+                    lines,
+                    "the number of rows",
+                    exponents,
+                    declared,
+                    &mut self.parts,
+                )?
+            }
             "PSDVAR" => self.matrix_variables = Matrices::read(lines, declared)?,
             "PSDCON" => self.matrix_rows = Matrices::read(lines, declared)?,
             "INT" => {

@@ -39,7 +39,7 @@ struct Sections {
 }
 
 impl Sections {
-    fn add(&mut self, set: Set, rows: &[Affine]) {
+    fn add(&mut self, set: Set, rows: &[Affine], blocks: &Blocks) {
         let plain = |cone: Cone| domain(cone).to_owned();
         let mut power = |cone: Cone, is_dual: bool, weights: Vec<f64>| {
             let table = &mut self.exponents[usize::from(is_dual)];
@@ -57,6 +57,10 @@ impl Sections {
             }
             Set::DualPower { alpha } => {
                 power(Cone::DualPower { exponent: alpha }, true, vec![alpha, 1.0 - alpha])
+            }
+            Set::GeneralisedPower { index, .. } => {
+                let cone = &blocks.power_cones[index];
+                power(cone.cone(), cone.is_dual(), cone.exponents().to_vec())
             }
             Set::Exponential => (plain(Cone::Exponential), 2),
             Set::DualExponential => (plain(Cone::DualExponential), 2),
@@ -149,7 +153,7 @@ impl Sections {
 
 pub(in crate::formats) fn write(out: &mut Sink, blocks: &Blocks) -> io::Result<()> {
     let mut sections = Sections { version: 1, ..Sections::default() };
-    blocks.list.iter().for_each(|(set, rows)| sections.add(*set, rows));
+    blocks.list.iter().for_each(|(set, rows)| sections.add(*set, rows, blocks));
     sections.write_structure(out, blocks)?;
     sections.write_coordinates(out, blocks)
 }

@@ -1,9 +1,9 @@
 //! A model as CBF and SDPA see it: free variables, and blocks of affine rows that lie in cones.
 
 use super::Lack;
-use crate::Sense;
 use crate::base::matrix::Matrix;
 use crate::model::{Entry, Interval, Parts, Set};
+use crate::{PowerCone, Sense};
 
 pub(in crate::formats) struct Blocks {
     pub sense: Sense,
@@ -11,6 +11,7 @@ pub(in crate::formats) struct Blocks {
     pub costs: Vec<f64>,
     /// The zero rows, the nonnegative rows, and then the other cones. None is empty.
     pub list: Vec<(Set, Vec<Affine>)>,
+    pub power_cones: Vec<PowerCone>,
     /// Column i holds the coefficients of the model's row i. Each variable follows, as a row.
     source: Matrix,
 }
@@ -68,7 +69,7 @@ impl Blocks {
         let linear = [(Set::Zero(zero.len()), zero), (Set::Nonnegative(upper.len()), upper)];
         let list = linear.into_iter().filter(|(_, rows)| !rows.is_empty()).chain(cones).collect();
         let (sense, offset, costs) = (parts.sense, parts.offset, parts.costs.clone());
-        Ok(Self { sense, offset, costs, list, source })
+        Ok(Self { sense, offset, costs, list, power_cones: parts.power_cones.clone(), source })
     }
 
     /// (variable, coefficient)

@@ -142,7 +142,7 @@ pub(super) fn description(set: Set) -> Lack {
         Set::Semidefinite { .. } => "a semidefinite cone",
         Set::Hermitian { .. } => "a complex semidefinite cone",
         Set::Exponential | Set::DualExponential => "an exponential cone",
-        Set::Power { .. } | Set::DualPower { .. } => "a power cone",
+        Set::Power { .. } | Set::DualPower { .. } | Set::GeneralisedPower { .. } => "a power cone",
         Set::Interval(_)
         | Set::Free(_)
         | Set::Zero(_)

@@ -81,6 +81,13 @@ impl PowerCone {
         }
     }
 
+    /// The first weight that is out of range, or zero if it has none at all.
+    pub fn faulty_weight(&self) -> Option<f64> {
+        let faulty =
+            self.exponents.iter().find(|alpha| !(LEAST_EXPONENT..f64::MAX).contains(alpha));
+        faulty.copied().or(self.exponents.is_empty().then_some(0.0))
+    }
+
     /// The set that s lies in, or on the dual `side` y.
     fn on(&self, side: Side) -> GeneralisedPower<'_> {
         let side = if side == Side::Primal { self.side } else { self.side.other() };
@@ -193,11 +200,9 @@ impl Kind for GeneralisedPower<'_> {
     }
 
     fn validate(cones: &Cones) -> Result<(), InvalidCone> {
-        for (index, PowerCone { exponents, .. }) in cones.generalised_power.iter().enumerate() {
-            let faulty = exponents.iter().find(|alpha| !(LEAST_EXPONENT..f64::MAX).contains(alpha));
-            if let Some(&value) = faulty.or(exponents.is_empty().then_some(&0.0)) {
-                return Err(InvalidCone::Weight { index, value });
-            }
+        for (index, cone) in cones.generalised_power.iter().enumerate() {
+            cone.faulty_weight()
+                .map_or(Ok(()), |value| Err(InvalidCone::Weight { index, value }))?;
         }
         Ok(())
     }
