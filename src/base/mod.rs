@@ -13,6 +13,7 @@ pub(crate) mod settings;
 mod stop;
 mod task;
 pub(crate) mod vectors;
+pub(crate) mod work;
 
 pub(crate) use budget::Budget;
 pub(crate) use clock::Stopwatch;

@@ -7,13 +7,13 @@
 
 use pool::Pool;
 
-use super::ldl::Work;
 use super::tiles::Tiles;
 use crate::Reason;
 use crate::base::Interrupt;
 use crate::base::groups::Groups;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{add_multiple, assign, dot, sum_of, update};
+use crate::base::work::Work;
 
 const MAX_STEPS: usize = 500;
 /// About how many steps a solve takes.

@@ -13,12 +13,13 @@ pub(crate) use assembly::{Assembly, Coupling};
 use conjugate_gradients::ConjugateGradients;
 pub(crate) use convexity::check_convexity;
 pub(crate) use fill::affordable_ordering;
-use ldl::{Backend, Ldl, Ordering, Work};
+use ldl::{Backend, Ldl, Ordering};
 use pool::{Pool, parts};
 use slots::Slots;
 
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{update, vectorised};
+use crate::base::work::Work;
 use crate::base::{Interrupt, Stop};
 use crate::{LinearSolver, Problem, Reason};
 
@@ -222,12 +223,11 @@ impl System {
     }
 
     pub fn work(&self) -> Work {
-        let Work { factor, solve } = match &self.method {
+        let work = match &self.method {
             Method::Direct(ldl) => ldl.work,
             Method::Iterative(iterative) => iterative.work(),
         };
-        let passes = 3.0 * self.weights.len() as f64;
-        Work { factor: factor + 3.0 * passes, solve: solve + passes }
+        work.with_passes(self.weights.len())
     }
 }
 

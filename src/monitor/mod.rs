@@ -15,7 +15,7 @@ use pool::Pool;
 use residuals::{Norms, ResidualNorms};
 use tuning::{MOST_REFUSALS, UNBALANCED, UNBALANCED_IF_FAILED};
 
-use crate::base::{Budget, Iterate, Vectors};
+use crate::base::{Budget, Iterate, Vectors, work};
 use crate::prepare::Prepared;
 use crate::problem::is_curved;
 use crate::verdict::{Drift, Merit, Termination};
@@ -134,7 +134,7 @@ impl<'a, 'b> Monitor<'a, 'b> {
     /// The work of one assessment.
     pub fn work(&self) -> f64 {
         let Problem { a, p, b, c, .. } = &self.prepared.problem;
-        (2 * (a.values.len() + p.values.len()) + 8 * (b.len() + c.len())) as f64
+        work::of_check(a.values.len() + p.values.len(), b.len() + c.len())
     }
 
     /// Assesses an iterate that has y ∈ K* and s ∈ K.

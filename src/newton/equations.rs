@@ -17,22 +17,15 @@
 use cones::internal::{Family, Scaling, families};
 
 use super::scaling::pair;
+use super::tuning::{
+    DIRECTIONS, FEW_DIRECTIONS, LEAST_REGULARISATION, REGULARISATION, SMALL_ERROR,
+};
 use crate::base::vectors::{add_multiple, assign, dot, largest, norm, scale, update, vectorised};
 use crate::base::{Interrupt, Iterate};
 use crate::kkt::krylov::{Direction, Krylov};
 use crate::kkt::ldl::Ldl;
 use crate::kkt::{Accuracy, Coupling, System};
 use crate::{Problem, Reason};
-
-/// What is added to the diagonal at first, and the least that may be.
-const REGULARISATION: f64 = 1e-8;
-const LEAST_REGULARISATION: f64 = 1e-13;
-/// The most directions that refine the steps from one factorisation.
-const DIRECTIONS: usize = 30;
-/// If more are needed, the regularisation is too strong.
-const FEW_DIRECTIONS: usize = 3;
-/// A step is refined until its error is this share of the residual.
-const SMALL_ERROR: f64 = 0.01;
 
 pub(super) struct Equations<'a> {
     linear: Linearised<'a>,

@@ -4,41 +4,27 @@
 mod equations;
 mod scaling;
 mod start;
+mod tuning;
 
 use equations::Equations;
 use scaling::pair;
+use tuning::{
+    BOLD, CAUTIOUS, CORRECTORS, EXHAUSTED, LONG_ENOUGH, MAX_STEPS, MOST_STALLS, REVIEW,
+    TOO_INEXACT, TOO_SHORT,
+};
 
+use crate::base::work::Work;
 use crate::base::{Budget, Iterate, Stop, Task, Vectors};
-use crate::kkt::ldl::{Backend, Work};
+use crate::kkt::ldl::Backend;
 use crate::kkt::{Assembly, System};
 use crate::monitor::{Assessment, Check, Ending, Monitor, Trouble};
 use crate::{Problem, Reason};
 
-/// About how many steps a finish takes, and how many solves each step.
-const EXPECTED_STEPS: f64 = 15.0;
-const SOLVES: f64 = 4.0;
-const MAX_STEPS: usize = 200;
-/// The share of the way to the boundary that a full step goes, and that a very short one does.
-const BOLD: f64 = 0.99;
-const CAUTIOUS: f64 = 0.9;
-/// Steps shorter than this are given up to so many of Gondzio's correctors.
-const LONG_ENOUGH: f64 = 0.7;
-const CORRECTORS: usize = 2;
-/// The method has broken down after this many steps in a row that are too short or too inexact.
-const MOST_STALLS: usize = 6;
-const TOO_SHORT: f64 = 0.02;
-const TOO_INEXACT: f64 = 10.0;
-/// A run that is this long may be on its way to a solution that the scaling did not foresee.
-const REVIEW: usize = 20;
-/// It has nothing left to give once the gap has shrunk by this factor.
-const EXHAUSTED: f64 = 1e-30;
-
 /// The work that a finish is expected to take, given the work of the splitting's linear system.
 /// None if it cannot handle the cones.
 pub(crate) fn expected_work(problem: &Problem, system: Work) -> Option<f64> {
-    let passes = (4 * problem.a.values.len() + 30 * (problem.b.len() + problem.c.len())) as f64;
-    let step = system.factor + SOLVES * system.solve + passes + scaling::work(&problem.cones)?;
-    Some(EXPECTED_STEPS * step)
+    let (unknowns, cones) = (problem.b.len() + problem.c.len(), scaling::work(&problem.cones)?);
+    Some(system.newton_finish(problem.a.values.len(), unknowns, cones))
 }
 
 /// May end a run, given the errors after a step.

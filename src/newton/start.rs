@@ -1,14 +1,10 @@
 //! Starting points, which lie on the central path: each cone has y ∘ s = μ·e, τ = 1 and κ = μ.
 
 use super::equations::Equations;
+use super::tuning::{COLD, LEAST_GAP};
 use crate::Problem;
 use crate::base::Iterate;
 use crate::base::vectors::{dot, norm, scale};
-
-/// μ at a cold start, on the scaled problem.
-const COLD: f64 = 1.0;
-/// The least μ, against the sizes of y and s, at which the scalings are still accurate.
-const LEAST_GAP: f64 = 1e-12;
 
 /// Smooths `point` onto the path, at the gap that its errors suggest. Returns false if that
 /// is no better than a cold start.

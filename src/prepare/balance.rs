@@ -5,32 +5,16 @@
 //! b and c included, or else from an iterate. They are in the rotated coordinates of
 //! [`Rotation`], and equilibration starts from them.
 
-use std::ops::Range;
-
 use cones::internal::Side;
 
 use super::ties::Ties;
+use super::tuning::{
+    LEAST_PART, LIMIT_WEIGHT, MOST_STEPS, ORDINARY, OUTLYING, REDUCTION, REWEIGHTINGS, UNBALANCED,
+};
 use crate::Problem;
 use crate::base::Vectors;
 use crate::base::vectors::{add_multiple, assign, dot, larger, largest, norm, scale, update};
 use crate::problem::Rotation;
-
-/// Where the factors of a typical cone differ by less than this, and those of each cone by less than
-/// its square, the iteration copes.
-const UNBALANCED: f64 = 100.0;
-/// Data of these sizes alone are not worth the search.
-const ORDINARY: Range<f64> = 0.03..30.0;
-/// A number that is this far from 1 once scaled, in its logarithm, counts half in the next round. So
-/// rounding errors and loose limits end with no say.
-const OUTLYING: f64 = 3.0;
-const REWEIGHTINGS: usize = 2;
-/// The weight of a b that may be only a loose limit, against that of a coefficient.
-const LIMIT_WEIGHT: f64 = 0.01;
-/// The least squares need little accuracy.
-const MOST_STEPS: usize = 60;
-const REDUCTION: f64 = 1e-4;
-/// A row or column is taken to add at least this share of the mean to the objective.
-const LEAST_PART: f64 = 1e-4;
 
 /// The logarithms of the factors.
 pub(super) struct Factors {

@@ -7,19 +7,13 @@
 use cones::internal::{Shape, Side};
 
 use super::balance::Factors;
+use super::tuning::{DRIFT, LARGEST_CURVATURE, RUIZ_PASSES, SETTLED};
 use crate::Problem;
 use crate::base::Vectors;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{larger, largest, scale, update};
 use crate::problem::Rotation;
 
-const RUIZ_PASSES: usize = 10;
-/// The passes end early once no factor changes by more than this share.
-const SETTLED: f64 = 0.05;
-/// The objective is scaled less where P's largest entry would pass this.
-const LARGEST_CURVATURE: f64 = 100.0;
-/// Updated data are scaled afresh once their size has changed by this factor.
-const DRIFT: f64 = 1e3;
 /// Keeps every factor, and its square, far from overflow.
 const FACTOR_RANGE: f64 = 1e60;
 

@@ -9,6 +9,7 @@ mod kept;
 pub(crate) mod noise_rows;
 mod presolve;
 mod ties;
+mod tuning;
 
 use std::borrow::Cow;
 

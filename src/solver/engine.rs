@@ -6,6 +6,7 @@ use super::diagnosis::diagnose;
 use super::origin;
 use super::phases::{Entry, Phases};
 use super::ray_search::RaySearch;
+use super::tuning::{RESCALINGS, SECOND_PROOF_STEPS, THIN_MARGIN};
 use super::update::Start;
 use crate::base::vectors::largest_of;
 use crate::base::{Budget, Interrupt, Iterate, Stop, Task, Vectors};
@@ -15,13 +16,6 @@ use crate::prepare::{Answer, Change, Prepared, Reductions};
 use crate::splitting::Splitting;
 use crate::verdict::is_fragile;
 use crate::{Point, Problem, Reason, Settings, Unboundedness, Verdict};
-
-/// Numbers in files are often cut to eight or nine digits, which can leave contradictions this small.
-const THIN_MARGIN: f64 = 1e-8;
-/// What a second proof of infeasibility may cost.
-const SECOND_PROOF_STEPS: usize = 1000;
-/// How often one solve may scale its cones afresh.
-const RESCALINGS: usize = 3;
 
 /// What all the engines of one solver share.
 #[derive(Clone)]

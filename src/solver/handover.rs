@@ -1,15 +1,8 @@
 //! When splitting gives way to the Newton finish. It depends on counted work alone.
 
+use super::tuning::{AHEAD, LEAST_IF_CURVED, LEAST_IF_POLYHEDRAL, LEAST_IF_WARM, MOST_SPLITTING};
 use crate::Problem;
 use crate::monitor::Assessment;
-
-/// The work that splitting is always given, as a multiple of the finish's expected work.
-const LEAST_IF_WARM: f64 = 1.5;
-const LEAST_IF_POLYHEDRAL: f64 = 0.6;
-const LEAST_IF_CURVED: f64 = 0.2;
-/// It goes on, up to this multiple, while its rate predicts an end within that share of the finish.
-const MOST: f64 = 4.0;
-const AHEAD: f64 = 0.7;
 
 pub(super) struct Handover {
     newton_work: f64,
@@ -39,6 +32,6 @@ impl Handover {
         }
         let rate = (older.1 / now.1).ln() / (work - older.0);
         let nearly_there = older.1.is_finite() && now.1.ln() < AHEAD * rate * self.newton_work;
-        work >= self.newton_work * if nearly_there { MOST } else { self.least }
+        work >= self.newton_work * if nearly_there { MOST_SPLITTING } else { self.least }
     }
 }

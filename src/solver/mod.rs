@@ -6,6 +6,7 @@ mod handover;
 mod phases;
 mod ray_search;
 mod stall;
+mod tuning;
 mod update;
 
 use std::ops::ControlFlow;

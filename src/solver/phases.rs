@@ -3,18 +3,13 @@
 use super::handover::Handover;
 use super::ray_search::RaySearch;
 use super::stall::Stall;
+use super::tuning::{FAR, WITHIN_REACH};
 use crate::base::{Budget, Iterate};
 use crate::kkt::ldl::Backend;
 use crate::monitor::{Assessment, Ending, Monitor, Trouble};
 use crate::problem::is_curved;
 use crate::splitting::Splitting;
 use crate::{Method, Problem, Reason, Settings, newton};
-
-/// Splitting that has stalled hands over if it has done this share of the finish's work.
-const WITHIN_REACH: f64 = 0.02;
-/// On curved cones, a start whose residual is this share of its terms misleads the metric, and zero
-/// is better.
-const FAR: f64 = 0.3;
 
 /// Where a run starts.
 pub(super) enum Entry {

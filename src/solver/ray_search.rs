@@ -7,18 +7,12 @@
 use std::sync::Arc;
 
 use super::engine::{Conclusion, Context, Engine};
+use super::tuning::{ATTEMPT_SPACING, FIRST_ATTEMPT, NEAR_RAY};
 use crate::base::matrix::Matrix;
 use crate::base::{Budget, Stop};
 use crate::monitor::{Assessment, Ending};
 use crate::prepare::Reductions;
 use crate::{Problem, Reason, Verdict};
-
-/// An iterate is near a ray if its residual as one, on the scaled data, is below this.
-const NEAR: f64 = 1e-2;
-/// Most problems whose solution is merely far away are solved in fewer steps.
-const FIRST_ATTEMPT: usize = 400;
-/// An attempt may double the steps so far, and the next comes after this many times as many.
-const SPACING: usize = 4;
 
 pub(super) struct RaySearch<'a> {
     problem: &'a Problem,
@@ -39,7 +33,7 @@ impl<'a> RaySearch<'a> {
         errors: &Assessment,
         budget: &mut Budget,
     ) -> Result<Option<Ending>, Reason> {
-        if errors.as_ray > NEAR || errors.steps < self.due {
+        if errors.as_ray > NEAR_RAY || errors.steps < self.due {
             return Ok(None);
         }
         self.due = usize::MAX;
@@ -58,7 +52,7 @@ impl<'a> RaySearch<'a> {
             Conclusion::Verdict(Verdict::Undecided { reason, .. }) => match reason {
                 Reason::TimeLimit | Reason::Interrupted => return Err(reason),
                 Reason::IterationLimit | Reason::Stalled => {
-                    self.due = errors.steps.saturating_mul(SPACING)
+                    self.due = errors.steps.saturating_mul(ATTEMPT_SPACING)
                 }
             },
             Conclusion::Verdict(_) => {}

@@ -1,13 +1,12 @@
 //! When splitting has stopped getting anywhere. It depends on counted steps alone.
 
+use super::tuning::REVIEW_SPACING;
 use crate::monitor::Assessment;
 
 /// The steps before the first review, and the factor by which some error must fall from each review
-/// to the next. Splitting gets less patience once Newton steps have failed.
-const ALONE: (usize, f64) = (10_000, 2.0);
-const AFTER_NEWTON: (usize, f64) = (500, 10.0);
-/// Each review comes after this many times the steps of the last.
-const SPACING: usize = 4;
+/// to the next: for splitting alone, and once Newton steps have failed.
+const FIRST_REVIEW: [usize; 2] = [10_000, 500];
+const LEAST_FALL: [f64; 2] = [2.0, 10.0];
 
 pub(super) struct Stall {
     first_step: usize,
@@ -20,7 +19,8 @@ pub(super) struct Stall {
 
 impl Stall {
     pub fn new(first_step: usize, after_newton: bool) -> Self {
-        let (next_review, fall) = if after_newton { AFTER_NEWTON } else { ALONE };
+        let (next_review, fall) =
+            (FIRST_REVIEW[usize::from(after_newton)], LEAST_FALL[usize::from(after_newton)]);
         let none = [f64::INFINITY; 4];
         Self { first_step, next_review, fall, least: none, reviewed: none }
     }
@@ -33,7 +33,7 @@ impl Stall {
         if now.steps - self.first_step < self.next_review {
             return false;
         }
-        self.next_review = self.next_review.saturating_mul(SPACING);
+        self.next_review = self.next_review.saturating_mul(REVIEW_SPACING);
         let earlier = std::mem::replace(&mut self.reviewed, self.least);
         !self.least.iter().zip(earlier).any(|(now, earlier)| now * self.fall < earlier)
     }

@@ -11,22 +11,14 @@ use anderson::Step;
 use pool::Pool;
 
 use super::map::Map;
+use super::tuning::{BLOCKS_TO_GROW, EARLY_SLACK, GROWTH, INEXACT_SLACK, SETTLING_STEPS};
 use crate::base::Budget;
 use crate::{Accelerator, Problem, Reason, Settings};
 
-/// The memory and the longest block. Semidefinite cones have many slow modes, and dear steps.
-const USUAL: (usize, usize) = (5, 27);
-const SEMIDEFINITE: (usize, usize) = (20, 3);
-/// The first steps of a new map only damp what the change has stirred up.
-const SETTLING_STEPS: usize = 3;
-/// A block grows by this factor after that many blocks' worth of steps, up to the longest.
-const GROWTH: usize = 3;
-const BLOCKS_TO_GROW: usize = 30;
-/// While blocks are single steps a trial may raise the relative residual this many times, since
-/// its secant pair repairs the harm. Later it may not raise it at all.
-const EARLY_SLACK: f64 = 100.0;
-/// Conjugate gradients make the pairs less trustworthy.
-const INEXACT_SLACK: f64 = 1.0;
+/// The memory and the longest block: as a rule, and with semidefinite cones, which have many slow
+/// modes and dear steps.
+const MEMORY: [usize; 2] = [5, 20];
+const LONGEST_BLOCK: [usize; 2] = [27, 3];
 
 pub(super) struct Acceleration {
     accelerator: Option<anderson::Accelerator>,
@@ -50,7 +42,8 @@ impl Acceleration {
         let (n, cones) = (problem.c.len(), &problem.cones);
         let (first, dimension) = (n + cones.zero, n + problem.b.len() + 1);
         let has_matrices = cones.semidefinite.len() + cones.complex_semidefinite.len() > 0;
-        let (memory, longest_block) = if has_matrices { SEMIDEFINITE } else { USUAL };
+        let (memory, longest_block) =
+            (MEMORY[usize::from(has_matrices)], LONGEST_BLOCK[usize::from(has_matrices)]);
         let method = match settings.accelerator {
             Accelerator::Aa1Safe => Some(anderson::Method::SafeTypeOne),
             Accelerator::Aa1 => Some(anderson::Method::TypeOne),

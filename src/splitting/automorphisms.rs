@@ -6,17 +6,10 @@
 
 use cones::internal::{Mixing, Side};
 
+use super::tuning::{LARGE_CONE, LONGEST_TURN, NEGLIGIBLE_TURN, TURN_RATE};
 use crate::Problem;
 use crate::base::Vectors;
 use crate::base::matrix::Matrix;
-
-/// A cone this large is boosted whatever its rows, since two fuller rows cost little.
-const LARGE_CONE: usize = 50;
-/// The share of the way to its aim that one update goes, and the most.
-const RATE: f64 = 0.5;
-const LONGEST_MOVE: f64 = 2.0;
-/// Less than this is not worth a factorisation.
-const NEGLIGIBLE_MOVE: f64 = 0.3;
 
 struct Automorphism {
     mixing: &'static Mixing,
@@ -130,8 +123,8 @@ impl Automorphisms {
         let mut moved = false;
         for one in &mut self.all {
             let rest = one.error(pair) + one.applied - one.wanted;
-            one.turn_to(one.wanted + (RATE * rest).clamp(-LONGEST_MOVE, LONGEST_MOVE));
-            moved |= (one.wanted - one.applied).abs() > NEGLIGIBLE_MOVE;
+            one.turn_to(one.wanted + (TURN_RATE * rest).clamp(-LONGEST_TURN, LONGEST_TURN));
+            moved |= (one.wanted - one.applied).abs() > NEGLIGIBLE_TURN;
         }
         moved
     }

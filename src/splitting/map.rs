@@ -14,14 +14,12 @@ use std::ops::Range;
 use cones::Projector;
 use pool::{Pool, parts};
 
+use super::tuning::RELAXATION;
 use crate::base::vectors::{assign, dot, shared_assign, shared_sum, sum_of, update, vectorised};
 use crate::base::{Budget, Interrupt, Iterate, Stop, Vectors};
 use crate::kkt::ldl::Backend;
 use crate::kkt::{Accuracy, Assembly, System};
 use crate::{Problem, Reason};
-
-/// α.
-const RELAXATION: f64 = 1.5;
 
 pub(super) struct Map {
     pub system: System,
@@ -69,7 +67,7 @@ impl Map {
 
     /// The work of one step.
     pub fn work(&self) -> f64 {
-        self.system.work().solve + (2 * self.slope.len() + 200) as f64 + 0.1 * self.projector.work()
+        self.system.work().splitting_step(self.slope.len(), self.projector.work())
     }
 
     /// Takes up b and c, once the system is factored.

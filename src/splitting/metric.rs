@@ -6,44 +6,23 @@
 
 use cones::internal::Side;
 
+use super::tuning::{
+    BLUR, EAGER_RATE, NEGLIGIBLE_FACTOR, RHO_TAU, RHO_X, SIGMA_RANGE, SMALL_ENTRY,
+};
 use crate::Problem;
 use crate::base::Vectors;
 use crate::base::vectors::{dot, largest_of, norm};
 use crate::monitor::Assessment;
 
-/// ρₓ/σ and ρ_τ.
-const RHO_X: f64 = 1e-6;
-const RHO_TAU: f64 = 10.0;
-/// The largest σ.
-const RANGE: f64 = 1e6;
-/// The rate after a warm start.
-const EAGER_RATE: f64 = 0.7;
-/// A change of f by less than this factor is not worth a factorisation.
-const NEGLIGIBLE_MOVE: f64 = 1.5;
-/// Within curved cones, sizes count from this share of the error, or of the cone's own size.
-const BLUR: f64 = 0.3;
-const SMALL_ENTRY: f64 = 0.01;
-
-/// What depends on how the linear system is solved.
-struct Tuning {
-    /// The largest f, and the f of an equality.
-    range: f64,
-    equality: f64,
-    /// The share of the way to its aim that ln f goes in one update.
-    rate: f64,
-    /// σ moves once one relative residual is this many times the other.
-    balanced: f64,
-    /// In inequalities, sizes count from this share of the error.
-    linear_blur: f64,
-}
-
-const DIRECT: Tuning =
-    Tuning { range: RANGE, equality: 1e7, rate: 0.2, balanced: 100.0, linear_blur: 0.0 };
-/// The steps of conjugate gradients grow with the spread of the weights. And among very many rows
-/// some always waver between active and slack: if they stiffen, each flip is a spike in the dual
-/// residual, which σ must not follow.
-const ITERATIVE: Tuning =
-    Tuning { range: 1e3, equality: 1e3, rate: 0.7, balanced: 1e4, linear_blur: BLUR };
+/// The largest f, and the f of an equality: with a factor, and with conjugate gradients, whose steps
+/// grow with the spread of the weights.
+const STIFFEST: [f64; 2] = [1e6, 1e3];
+const EQUALITY: [f64; 2] = [1e7, 1e3];
+/// The share of the way to its aim that ln f goes in one update, likewise.
+const RATE: [f64; 2] = [0.2, 0.7];
+/// σ moves once one relative residual is this many times the other. Among very many rows some always
+/// waver, and each flip is a spike in the dual residual, which σ must not follow.
+const BALANCED: [f64; 2] = [100.0, 1e4];
 
 pub(super) struct Metric {
     sigma: f64,
@@ -55,7 +34,8 @@ pub(super) struct Metric {
     /// The sum of ln(primal/dual residual) over the checks since the last update, and their number.
     imbalance: f64,
     samples: f64,
-    tuning: Tuning,
+    /// 1 if the system is solved by conjugate gradients, to index the tuned pairs.
+    iterative: usize,
 }
 
 impl Metric {
@@ -69,7 +49,7 @@ impl Metric {
             aims: vec![0.0; largest_cone.unwrap_or(0)],
             imbalance: 0.0,
             samples: 0.0,
-            tuning: if iterative { ITERATIVE } else { DIRECT },
+            iterative: iterative.into(),
         }
     }
 
@@ -78,7 +58,7 @@ impl Metric {
         let (n, m, zero) = (problem.c.len(), problem.b.len(), problem.cones.zero);
         self.applied.copy_from_slice(&self.stiffness);
         roots[..n].fill((RHO_X * self.sigma).sqrt());
-        roots[n..n + zero].fill(1.0 / (self.tuning.equality * self.sigma).sqrt());
+        roots[n..n + zero].fill(1.0 / (EQUALITY[self.iterative] * self.sigma).sqrt());
         let unit = 1.0 / self.sigma.sqrt();
         for (root, stiffness) in roots[n + zero..].iter_mut().zip(&self.stiffness[zero..]) {
             *root = unit * (-0.5 * stiffness).exp();
@@ -100,19 +80,20 @@ impl Metric {
         eager: bool,
     ) -> bool {
         let imbalance = std::mem::take(&mut self.imbalance) / std::mem::take(&mut self.samples);
-        let unbalanced = imbalance.abs() > self.tuning.balanced.ln();
+        let unbalanced = imbalance.abs() > BALANCED[self.iterative].ln();
         if unbalanced {
-            self.sigma = (self.sigma * (0.5 * imbalance).exp()).clamp(1.0 / RANGE, RANGE);
+            self.sigma =
+                (self.sigma * (0.5 * imbalance).exp()).clamp(1.0 / SIGMA_RANGE, SIGMA_RANGE);
         }
         self.drift(
             problem,
             pair,
-            if eager { EAGER_RATE } else { self.tuning.rate },
+            if eager { EAGER_RATE } else { RATE[self.iterative] },
             (errors.primal * errors.dual).sqrt(),
         );
         unbalanced
             || largest_of(&self.stiffness, &self.applied, |new, old| new - old)
-                > NEGLIGIBLE_MOVE.ln()
+                > NEGLIGIBLE_FACTOR.ln()
     }
 
     /// Suits every row at once to a point that was found elsewhere.
@@ -121,12 +102,13 @@ impl Metric {
     }
 
     fn drift(&mut self, problem: &Problem, Vectors { y, s, .. }: &Vectors, rate: f64, error: f64) {
-        let Self { sigma, tuning: Tuning { range, linear_blur, .. }, stiffness, aims, .. } = self;
+        let Self { sigma, iterative, stiffness, aims, .. } = self;
         let (zero, linear) = (problem.cones.zero, problem.cones.linear_rows());
-        let (sigma, most) = (*sigma, range.ln());
+        let (sigma, range) = (*sigma, STIFFEST[*iterative]);
+        let most = range.ln();
         let aim = |y: f64, s: f64, blur: f64| match (y + blur, sigma * s + blur) {
-            (y, s) if y > *range * s => most,
-            (y, s) if s > *range * y => -most,
+            (y, s) if y > range * s => most,
+            (y, s) if s > range * y => -most,
             (y, s) if y > 0.0 && s > 0.0 => (y / s).ln(),
             _ => 0.0,
         };
@@ -134,7 +116,8 @@ impl Metric {
         let typical = |y: &[f64], s: &[f64]| {
             ((dot(y, y) + sigma * sigma * dot(s, s)) / y.len() as f64).sqrt()
         };
-        let blur = *linear_blur * error * typical(&y[zero..linear], &s[zero..linear]);
+        // Wavering rows must not stiffen either.
+        let blur = *iterative as f64 * BLUR * error * typical(&y[zero..linear], &s[zero..linear]);
         for row in zero..linear {
             approach(&mut stiffness[row], aim(y[row], s[row], blur));
         }

@@ -5,6 +5,7 @@ mod automorphisms;
 mod map;
 mod metric;
 mod schedule;
+mod tuning;
 
 use acceleration::Acceleration;
 use automorphisms::Automorphisms;
@@ -13,9 +14,10 @@ use metric::Metric;
 use schedule::Schedule;
 
 use crate::base::vectors::{norm, scale};
+use crate::base::work::Work;
 use crate::base::{Budget, Interrupt, Iterate, Stop, Vectors};
 use crate::kkt::System;
-use crate::kkt::ldl::{Backend, Work};
+use crate::kkt::ldl::Backend;
 use crate::monitor::{Assessment, Check, Ending, Monitor};
 use crate::{Problem, Reason, Settings};
 

@@ -1,17 +1,8 @@
 //! When to check the iterate, update the metric and move the anchor, by counted work.
 
-/// The least steps between updates of the metric, and their least cost against a factorisation's.
-const SPACING: f64 = 15.0;
-const FACTOR_SHARE: f64 = 0.4;
-/// Each change of the metric widens the spacing by this share.
-const WIDENING: f64 = 0.01;
-/// The convergence theorem needs a map that stops changing.
-const MOST_CHANGES: f64 = 2000.0;
-/// After a warm start this many changes come at a share of the spacing.
-const EAGER_CHANGES: f64 = 6.0;
-const EAGER_SPACING: f64 = 0.3;
-/// The least steps between two anchors.
-const ANCHOR_SPACING: f64 = 100.0;
+use super::tuning::{
+    ANCHOR_SPACING, EAGER_CHANGES, EAGER_SPACING, FACTOR_SHARE, MOST_CHANGES, SPACING, WIDENING,
+};
 
 pub(super) struct Schedule {
     step_work: f64,

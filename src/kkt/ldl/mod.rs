@@ -21,6 +21,7 @@ use sweep::Sweep;
 use crate::base::Interrupt;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{update, vectorised};
+use crate::base::work::Work;
 use crate::{Error, LinearSolver, Reason, Settings};
 
 /// The share of a panel that may be zeros.
@@ -40,13 +41,6 @@ impl Backend {
         let pool = pool::Pool::shared(settings.threads.unwrap_or(usize::MAX));
         Self { solver: settings.linear_solver, pool }
     }
-}
-
-/// Estimates in one unit, about the time of one entry of a sparse product.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Work {
-    pub factor: f64,
-    pub solve: f64,
 }
 
 /// D, and what is known about it beforehand.
@@ -211,14 +205,6 @@ impl Ldl {
 fn estimate_work(layout: &Layout, sweeps: &[Sweep; 2], entries: usize) -> Work {
     let (size, thin) = (layout.owners.len() as f64, sweeps[0].thin_entries() as f64);
     let wide = (entries as f64 - thin).max(0.0);
-    // A panel's update is scattered once, and its multiplications run at the speed of dense code.
-    let updates = layout.panels.iter().map(|panel| {
-        let (height, width) = (f64::from(panel.height), f64::from(panel.width));
-        let middle = height - 0.5 * width;
-        0.5 * (height - width).powi(2) + 0.06 * width * middle * middle + 12.0 * height
-    });
-    Work {
-        factor: updates.sum::<f64>() + 4.0 * thin + 2.0 * wide + 10.0 * size,
-        solve: 2.0 * thin + 0.8 * wide + 4.0 * size,
-    }
+    let panels = layout.panels.iter().map(|panel| (panel.height.into(), panel.width.into()));
+    Work::of_factor(size, [thin, wide], panels)
 }

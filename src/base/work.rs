@@ -1,0 +1,56 @@
+//! The cost model. Every choice between methods rests on these counts, and never on the clock.
+//!
+//! The unit is about the time of one entry of a sparse product. The weights were fitted to timings.
+//! Each cone gives its own share, in `cones`.
+
+/// What a linear system costs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Work {
+    pub factor: f64,
+    pub solve: f64,
+}
+
+/// About how many steps a Newton finish takes, and how many solves each step.
+const NEWTON_STEPS: f64 = 15.0;
+const NEWTON_SOLVES: f64 = 4.0;
+
+impl Work {
+    /// A factor of this order, with its entries in thin columns and in panels of these shapes.
+    pub fn of_factor(
+        order: f64,
+        [thin, wide]: [f64; 2],
+        panels: impl Iterator<Item = (f64, f64)>,
+    ) -> Self {
+        // A panel's update is scattered once, and its multiplications run at the speed of dense code.
+        let updates = panels.map(|(height, width)| {
+            let middle = height - 0.5 * width;
+            0.5 * (height - width).powi(2) + 0.06 * width * middle * middle + 12.0 * height
+        });
+        Self {
+            factor: updates.sum::<f64>() + 4.0 * thin + 2.0 * wide + 10.0 * order,
+            solve: 2.0 * thin + 0.8 * wide + 4.0 * order,
+        }
+    }
+
+    /// With the passes that take `unknowns` variables and rows into the system and out.
+    pub fn with_passes(self, unknowns: usize) -> Self {
+        let passes = 3.0 * unknowns as f64;
+        Self { factor: self.factor + 3.0 * passes, solve: self.solve + passes }
+    }
+
+    /// One step of splitting, given the floating-point operations of its projection.
+    pub fn splitting_step(self, unknowns: usize, projection: f64) -> f64 {
+        self.solve + (2 * unknowns + 200) as f64 + 0.1 * projection
+    }
+
+    /// A whole Newton finish, given the entries of A and the cones' work in a step.
+    pub fn newton_finish(self, entries: usize, unknowns: usize, cones: f64) -> f64 {
+        let passes = (4 * entries + 30 * unknowns) as f64;
+        NEWTON_STEPS * (self.factor + NEWTON_SOLVES * self.solve + passes + cones)
+    }
+}
+
+/// The residuals of one iterate, given the entries of A and P.
+pub(crate) fn of_check(entries: usize, unknowns: usize) -> f64 {
+    (2 * entries + 8 * unknowns) as f64
+}

@@ -1,0 +1,39 @@
+//! The tuned constants that order the phases. They decide when to go on, and never what is proved.
+
+// From splitting to Newton steps.
+
+/// The work that splitting is always given, as a multiple of the finish's expected work.
+pub const LEAST_IF_WARM: f64 = 1.5;
+pub const LEAST_IF_POLYHEDRAL: f64 = 0.6;
+pub const LEAST_IF_CURVED: f64 = 0.2;
+/// It goes on, up to this multiple, while its rate predicts an end within that share of the finish.
+pub const MOST_SPLITTING: f64 = 4.0;
+pub const AHEAD: f64 = 0.7;
+
+// Starts and stalls.
+
+/// Splitting that has stalled hands over if it has done this share of the finish's work.
+pub const WITHIN_REACH: f64 = 0.02;
+/// On curved cones, a start whose residual is this share of its terms misleads the metric, and zero
+/// is better.
+pub const FAR: f64 = 0.3;
+/// Each review comes after this many times the steps of the last.
+pub const REVIEW_SPACING: usize = 4;
+
+// The search for rays.
+
+/// An iterate is near a ray if its residual as one, on the scaled data, is below this.
+pub const NEAR_RAY: f64 = 1e-2;
+/// Most problems whose solution is merely far away are solved in fewer steps.
+pub const FIRST_ATTEMPT: usize = 400;
+/// An attempt may double the steps so far, and the next comes after this many times as many.
+pub const ATTEMPT_SPACING: usize = 4;
+
+// Second attempts.
+
+/// Numbers in files are often cut to eight or nine digits, which can leave contradictions this small.
+pub const THIN_MARGIN: f64 = 1e-8;
+/// What a second proof of infeasibility may cost.
+pub const SECOND_PROOF_STEPS: usize = 1000;
+/// How often one solve may scale its cones afresh.
+pub const RESCALINGS: usize = 3;
