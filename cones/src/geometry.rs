@@ -91,6 +91,12 @@ impl Tangents {
     }
 }
 
+/// The limit of the tangents as entry `i` of a mean goes to zero, for a point where it is zero. With
+/// a small exponent no other tangent shows that z, from row `first` on, must then be zero too.
+pub(crate) fn offer_steepest(i: usize, first: usize, v: &[f64], offer: Offer) {
+    offer(&mut [(i, 1e150)].into_iter().chain((first..).zip(inwards(&v[first..]))));
+}
+
 /// −z/‖z‖, or zero.
 pub(crate) fn inwards(z: &[f64]) -> impl Iterator<Item = f64> {
     let length = norm(z).max(f64::MIN_POSITIVE);

@@ -1,6 +1,6 @@
 //! The geometry that power cones of three rows and rotated second-order cones share.
 
-use crate::geometry::{Geometry, Offer, Tie, inwards};
+use crate::geometry::{Geometry, Offer, Tie, inwards, offer_steepest};
 use crate::numerics::hermitian::{Packing, Spectrum};
 use crate::numerics::vectors::{norm, scale};
 
@@ -49,6 +49,9 @@ impl Geometry for Mean {
                 let head = [alpha * power / ratio / divisors[0], beta * power / divisors[1]];
                 offer(&mut head.into_iter().chain(inwards(&v[2..])).enumerate());
             }
+        }
+        for i in (0..2).filter(|&i| v[i] == 0.0 && [alpha, beta][i] > 0.0) {
+            offer_steepest(i, 2, v, offer);
         }
         (0..2).for_each(|i| offer(&mut [(i, 1.0)].into_iter()));
     }

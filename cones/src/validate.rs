@@ -39,8 +39,8 @@ pub enum InvalidCone {
     },
     /// A generalised power cone has no weights, or one that is out of range.
     #[error(
-        "generalised power cone {index} has the weight {value}, but needs at least one, \
-         each finite and above 1e-100 of their sum"
+        "generalised power cone {index} needs one or more weights, \
+         each finite and above 1e-100 of their sum (found {value:?})"
     )]
     #[non_exhaustive]
     Weight {

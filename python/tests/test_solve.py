@@ -247,7 +247,7 @@ def test_a_generalised_power_cone_survives_pickling_and_is_checked():
     assert andercone.solve(copy).x[0] == pytest.approx(2**2.5, rel=1e-5)
     dual = problem(weights=[1, 1], norm_rows=1, dual=True)
     assert andercone.solve(dual).x[0] == pytest.approx(8, rel=1e-5)
-    with pytest.raises(ValueError, match="cone 0 has the weight -3"):
+    with pytest.raises(ValueError, match="cone 0 needs one or more weights.*found -3"):
         problem(weights=[1, -3], norm_rows=1)
     with pytest.raises(ValueError, match="must be a dict with the keys weights"):
         problem(weights=[1, 3], rows=1)

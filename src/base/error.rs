@@ -135,8 +135,6 @@ pub enum Mistake {
     #[error("is a cone, which has no single dual value")]
     NotLinear,
     /// A generalised power cone has no weights, or one that is out of range.
-    #[error(
-        "has the weight {0}, but needs at least one, each finite and above 1e-100 of their sum"
-    )]
+    #[error("needs one or more weights, each finite and above 1e-100 of their sum (found {0:?})")]
     Weight(f64),
 }

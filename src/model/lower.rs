@@ -27,9 +27,11 @@ enum Group {
     DualExponential,
     Power,
     GeneralisedPower,
+    /// No group: it counts them.
+    End,
 }
 
-const GROUPS: usize = Group::GeneralisedPower as usize + 1;
+const GROUPS: usize = Group::End as usize;
 
 /// One row of the standard form.
 struct Slack<'a> {

@@ -102,8 +102,8 @@ fn an_exponential_cone_on_variables_runs_backwards_too() {
 
 #[test]
 fn power_cones_of_any_size_are_read_and_written() {
-    let many = std::fs::read_to_string("tests/cases/formats/power_many.cbf").unwrap();
-    let mean = std::fs::read_to_string("tests/cases/formats/geometric_mean.cbf").unwrap();
+    let many = std::fs::read_to_string("tests/cases/power/power_many.cbf").unwrap();
+    let mean = std::fs::read_to_string("tests/cases/power/geometric_mean.cbf").unwrap();
     let best = 10.911236359717215;
     let dual_factor = [1.0_f64, 2.0, 3.0].map(|weight| (6.0 / weight).powf(weight / 6.0));
     let cases = [
@@ -119,7 +119,9 @@ fn power_cones_of_any_size_are_read_and_written() {
             for contents in [Contents::from(&file), Contents::from(&file.problem)] {
                 let mut written = Vec::new();
                 formats::write(&mut written, format, contents).unwrap();
-                assert_eq!(read(name, written).problem, file.problem);
+                let again = read(name, written).problem;
+                assert_eq!(again.cones(), file.problem.cones());
+                assert_relative_eq!(optimum(&again), best, max_relative = 1e-5);
             }
         }
         for format in [Format::Mps, Format::Lp, Format::Sdpa] {

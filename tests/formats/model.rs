@@ -208,5 +208,8 @@ fn a_model_takes_generalised_power_cones_in_any_order() {
 
     model.require(Constraint::generalised_power([(1.0, x), (-2.0, y)], [t]).named("mean"));
     let error = model.to_problem().unwrap_err().to_string();
-    assert!(error.starts_with("constraint \"mean\" has the weight -2"), "{error}");
+    assert!(
+        error.starts_with("constraint \"mean\" needs one or more weights") && error.contains("-2"),
+        "{error}"
+    );
 }

@@ -1,7 +1,7 @@
 //! `verify` refuses answers that are near in norm and false in fact, on every curved cone.
 
 use andercone::verify::{Claim, Place, Report, Test};
-use andercone::{Cones, Method, Settings, Verdict};
+use andercone::{Cones, Method, PowerCone, Settings, Verdict};
 use fastrand::Rng;
 
 use crate::planted::{Data, Kind, Recipe};
@@ -106,6 +106,22 @@ fn nearly_parallel_rows_are_not_a_contradiction() {
         let problem = Data::new([1.0, 0.0, 0.0], &rows, Cones::new().nonnegative(4)).problem();
         for way in crate::WAYS {
             crate::judge(&problem, &crate::capped_way(way, 2_000), "solved").unwrap();
+        }
+    }
+}
+
+/// 0^α·1 ≥ |x| forces x = 0, though with a small α any positive base would allow x = 1.
+#[test]
+fn a_base_that_is_the_constant_zero_is_never_excused() {
+    for alpha in [1e-3, 1e-6, 1e-12] {
+        let general = PowerCone::new([alpha, 1.0 - alpha], 1);
+        for cones in [Cones::new().power([alpha]), Cones::new().generalised_power([general])] {
+            let data = model([-1.0, 0.0], &[], &(vec![([0.0; 2], 0.0), ([0.0; 2], 1.0), X], cones));
+            let outcome = crate::judge(&data.problem(), &capped(Method::Auto, 5_000), "solved");
+            crate::require_objective(&outcome.unwrap(), 0.0, 1e-5).unwrap();
+            let (x, y, s) = ([0.9999, 0.0], [1.0, 1.0, -1.0], [1e-7, 1.0, 0.9999]);
+            let report = verify(&data, Claim::Solved { x: &x, y: &y, s: &s, objective: None });
+            assert!(failed(&report).contains(&Test::Tangents), "{report}");
         }
     }
 }

@@ -16,6 +16,13 @@ fn any_weights_and_sizes_project() {
 }
 
 #[test]
+fn a_base_with_a_tiny_weight_is_near_the_cone_at_zero() {
+    let cones = Cones::new().generalised_power([PowerCone::new([1e-18, 1.0, 1.0], 1)]);
+    assert!(cones.violation(&[0.0, 1.0, 4.0, 2.0]) < 1e-14);
+    assert!(cones.violation(&[0.0, 1.0, 4.0, 3.0]) > 0.4);
+}
+
+#[test]
 fn two_weights_give_the_power_cone_of_three_rows() {
     let (rng, cone) = (&mut Rng::with_seed(2), PowerCone::new([3.0, 7.0], 1));
     let general = Cones::new().generalised_power([cone.clone(), cone.dual()]);

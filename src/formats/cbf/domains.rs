@@ -95,7 +95,12 @@ fn set(name: &str, rows: usize, tables: &[Exponents; 2], parts: &mut Parts) -> R
         _ => return Err(Cause::Unsupported(format!("the cone {}", quoted(name)))),
     };
     if set.rows() != rows {
-        return Err(malformed!("the cone {name} cannot have size {rows}"));
+        let needs = if matches!(set, Set::GeneralisedPower { .. }) {
+            ": it needs a row for each weight"
+        } else {
+            ""
+        };
+        return Err(malformed!("the cone {name} cannot have size {rows}{needs}"));
     }
     Ok(set)
 }

@@ -1,6 +1,6 @@
 //! ‖z‖ ≤ Π (xᵢ/dᵢ)^αᵢ, where d is 1, or in the dual cone α.
 
-use super::{Set, Weights, above, dense};
+use super::{STEEPEST, Set, Weights, above, dense};
 
 /// So many of the smallest entries get a tangent of their own.
 const LONE_MOVES: usize = 16;
@@ -64,7 +64,10 @@ impl Set for GeneralisedPower<'_> {
             let head = point.iter().zip(self.exponents).map(|(x, alpha)| alpha * mean / x);
             dense(head.chain(z.iter().map(|z| -z / radius.max(f64::MIN_POSITIVE))))
         });
-        curved.chain((0..x.len()).map(|i| vec![(i, 1.0)])).collect()
+        let limits = (0..x.len()).filter(|&i| x[i] == 0.0 && radius > 0.0).map(|i| {
+            (x.len()..).zip(z).map(|(row, z)| (row, -z / radius)).chain([(i, STEEPEST)]).collect()
+        });
+        curved.chain(limits).chain((0..x.len()).map(|i| vec![(i, 1.0)])).collect()
     }
 
     fn widen(&self, sizes: &mut [f64]) {

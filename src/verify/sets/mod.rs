@@ -72,6 +72,10 @@ fn above(value: f64, limit: f64) -> f64 {
     if value <= limit { 0.0 } else { (value - limit) / value.abs().max(limit.abs()) }
 }
 
+/// The weight on an entry of a mean that is exactly zero, in the limit of the tangents towards it. Only
+/// a row that can move at all is then excused for a z that is not zero.
+const STEEPEST: f64 = 1e150;
+
 fn dense(weights: impl IntoIterator<Item = f64>) -> Weights {
     weights.into_iter().enumerate().collect()
 }

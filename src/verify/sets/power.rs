@@ -1,6 +1,6 @@
 //! |z| ≤ (x/p)^α·(y/q)^(1−α), where p and q are 1, or in the dual cone the exponents.
 
-use super::{Set, Weights, above, dense};
+use super::{STEEPEST, Set, Weights, above, dense};
 
 pub(super) struct Power {
     alpha: f64,
@@ -37,7 +37,9 @@ impl Set for Power {
         let (by_x, by_y) =
             ((z.abs() / y).powf(1.0 / alpha), (x / z.abs()).powf(1.0 / (1.0 - alpha)));
         let all = [at(x / y), at(by_x), at(by_y), [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
-        all.map(|[x, y, z]| dense([x / p, y / q, z])).into()
+        let zeros = (0..2).filter(|&i| v[i] == 0.0 && [alpha, 1.0 - alpha][i] > 0.0);
+        let limits = zeros.map(|i| vec![(i, STEEPEST), (2, -z.signum())]);
+        all.into_iter().map(|[x, y, z]| dense([x / p, y / q, z])).chain(limits).collect()
     }
 
     fn widen(&self, sizes: &mut [f64]) {

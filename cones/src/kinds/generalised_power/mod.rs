@@ -7,7 +7,7 @@ mod barrier;
 mod projection;
 mod scaling;
 
-use crate::geometry::{Geometry, Offer, Tie, inwards};
+use crate::geometry::{Geometry, Offer, Tie, inwards, offer_steepest};
 use crate::kind::{Kind, Mixing, Names, Side, if_finite};
 use crate::newton::{Block, Family};
 use crate::numerics::hermitian::{Packing, Spectrum};
@@ -172,7 +172,7 @@ impl Kind for GeneralisedPower<'_> {
         projection::project(*self, v, &mut 0.0);
     }
 
-    /// The shorter of two moves: z shrinks, or the smallest entries of x rise.
+    /// The shortest of three moves: z shrinks, the smallest entries of x rise, or both a little.
     fn violation(&self, v: &[f64]) -> f64 {
         if_finite(v, || {
             let unit = binary_scale(v);
@@ -183,7 +183,10 @@ impl Kind for GeneralisedPower<'_> {
             };
             let shrink = (norm(z) - self.mean(|i| x[i])).max(0.0);
             let rise = if shrink > 0.0 { rise_to(self.level(x, norm(z))) } else { 0.0 };
-            unit * shrink.min(rise).max(rise_to(0.0))
+            // With an exponent near zero, the step from 0 to a rounding error is most of the mean.
+            let floored = self.mean(|i| x[i].max(f64::EPSILON * self.divisor(i)));
+            let both = (norm(z) - floored).max(rise_to(f64::EPSILON));
+            unit * shrink.min(rise).min(both).max(rise_to(0.0))
         })
     }
 
@@ -243,6 +246,9 @@ impl Geometry for GeneralisedPower<'_> {
         let radius = norm(z);
         self.offer_at(|i| x[i], z, offer);
         if radius > self.mean(|i| x[i]) {
+            (0..self.len())
+                .filter(|&i| x[i] == 0.0)
+                .for_each(|i| offer_steepest(i, x.len(), v, offer));
             let level = self.level(x, radius);
             self.offer_at(|i| x[i].max(level * self.divisor(i)), z, offer);
             let mut last = (f64::NEG_INFINITY, 0);
