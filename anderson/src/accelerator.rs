@@ -156,6 +156,14 @@ impl Accelerator {
         self.residual = f64::INFINITY;
     }
 
+    /// Empties the memory, and takes the next point given as the iterate. Unlike
+    /// [`reset`](Self::reset) it keeps the safeguard's count and first residual, so the bounds on all
+    /// the trials still have a finite sum.
+    pub fn clear_memory(&mut self) {
+        self.forget();
+        self.awaited = Awaited::Start;
+    }
+
     /// The current iterate: the last point evaluated that was neither a probe nor non-finite.
     pub fn iterate(&self) -> &[f64] {
         &self.x

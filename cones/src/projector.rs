@@ -12,7 +12,7 @@ use crate::shard::{self, Shard};
 /// projection to rounding whatever came before.
 ///
 /// ```
-/// use crate::{Cones, Projector};
+/// use cones::{Cones, Projector};
 ///
 /// let cones = Cones::new().semidefinite([2]).exponential(1);
 /// let mut projector = Projector::new(&cones);

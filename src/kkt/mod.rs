@@ -1,4 +1,7 @@
-//! The quasi-definite system K = [P + ρₓI, Aᵀ; A, −diag(ρ)].
+//! The quasi-definite system K = [P + ρₓI, Aᵀ; A, −diag(ρ)], which both phases solve with.
+//!
+//! It has an LDLᵀ in any order (Vanderbei, 1995), so it is ordered for sparsity alone. Where the
+//! factor would be too large, conjugate gradients solve with P + ρₓI + Aᵀ·diag(ρ)⁻¹·A.
 
 mod assembly;
 mod conjugate_gradients;

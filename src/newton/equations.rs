@@ -292,3 +292,6 @@ fn solve_regularised(
         },
     );
 }
+
+#[cfg(test)]
+mod tests;

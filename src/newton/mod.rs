@@ -1,5 +1,8 @@
 //! The Newton finish: Mehrotra's predictor-corrector method on the same embedding, as in Goulart
 //! and Chen (2024), with Gondzio's correctors, and started from the splitting iterate.
+//!
+//! It follows the path on which the residuals are proportional to μ, s = −μ∇f(y) for the cones'
+//! barrier f, and τκ = μ. Each step factors once, predicts with μ = 0, and corrects towards σμ.
 
 mod equations;
 mod scaling;
@@ -9,8 +12,8 @@ mod tuning;
 use equations::Equations;
 use scaling::pair;
 use tuning::{
-    BOLD, CAUTIOUS, CORRECTORS, EXHAUSTED, LONG_ENOUGH, MAX_STEPS, MOST_STALLS, REVIEW,
-    TOO_INEXACT, TOO_SHORT,
+    BOLD, CORRECTORS, EXHAUSTED, LONG_ENOUGH, MAX_STEPS, MOST_STALLS, REVIEW, TOO_INEXACT,
+    TOO_SHORT,
 };
 
 use crate::base::work::Work;
@@ -84,7 +87,7 @@ impl Newton<'_> {
 
             let sigma = (1.0 - self.predict()).powi(3);
             let (error, longest) = self.correct(sigma);
-            let length = (longest * (CAUTIOUS + (BOLD - CAUTIOUS) * longest.min(1.0))).min(1.0);
+            let length = (BOLD * longest).min(1.0);
 
             let error = if self.step.gap().is_finite() { error } else { f64::NAN };
             let exact_enough = error < TOO_INEXACT;

@@ -1,7 +1,7 @@
 //! Starting points, which lie on the central path: each cone has y ∘ s = μ·e, τ = 1 and κ = μ.
 
 use super::equations::Equations;
-use super::tuning::{COLD, LEAST_GAP};
+use super::tuning::COLD;
 use crate::Problem;
 use crate::base::Iterate;
 use crate::base::vectors::{dot, norm, scale};
@@ -18,7 +18,7 @@ pub(super) fn warm(problem: &Problem, equations: &mut Equations, point: &mut Ite
     let errors = norm(primal) * norm(&v.y) + norm(dual) * norm(&v.x) + gap.abs();
     let (y_size, s_size) = (norm(&v.y[problem.cones.zero..]), norm(&v.s));
     let ratio = (y_size + norm(dual) + 1e-9) / (s_size + norm(primal) + 1e-9);
-    let mu = errors.max(LEAST_GAP * y_size * s_size) / equations.degree();
+    let mu = errors / equations.degree();
     let useful = errors.is_finite() && mu < COLD;
     if useful {
         centre(equations, point, mu.max(1e-20), ratio.clamp(1e-6, 1e6));

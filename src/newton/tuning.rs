@@ -1,20 +1,21 @@
 //! The Newton finish's tuned constants. None of them can change a verdict, only what it costs.
+//!
+//! Halving or doubling one changes the work on small public problems by at most 3%, but for half the
+//! `REVIEW` (17%) or `REGULARISATION` (6%), and twice `LONG_ENOUGH`. For a share near 1, it is 1 less the share that was varied.
 
 // The start.
 
 /// μ at a cold start, on the scaled problem.
 pub const COLD: f64 = 1.0;
-/// The least μ, against the sizes of y and s, at which the scalings are still accurate.
-pub const LEAST_GAP: f64 = 1e-12;
 
 // The steps.
 
-/// Runs that are of any use take a quarter of this.
+/// The most steps in one run. Problems with a far solution take over a hundred.
 pub const MAX_STEPS: usize = 200;
-/// The share of the way to the boundary that a full step goes, and that a very short one does.
+/// The share of the way to the boundary that a step goes.
 pub const BOLD: f64 = 0.99;
-pub const CAUTIOUS: f64 = 0.9;
-/// Steps shorter than this are given up to so many of Gondzio's correctors.
+/// Steps shorter than this are given up to so many of Gondzio's correctors. Correcting all steps saves
+/// 1% to 4%, but loses verdicts on degenerate cones.
 pub const LONG_ENOUGH: f64 = 0.7;
 pub const CORRECTORS: usize = 2;
 /// The method has broken down after this many steps in a row that are too short or too inexact.

@@ -9,7 +9,7 @@ use cones::internal::Side;
 
 use super::ties::Ties;
 use super::tuning::{
-    LEAST_PART, LIMIT_WEIGHT, MOST_STEPS, ORDINARY, OUTLYING, REDUCTION, REWEIGHTINGS, UNBALANCED,
+    LEAST_PART, MOST_STEPS, ORDINARY, OUTLYING, REDUCTION, REWEIGHTINGS, UNBALANCED,
 };
 use crate::Problem;
 use crate::base::Vectors;
@@ -124,20 +124,18 @@ struct LeastSquares<'a> {
 }
 
 impl<'a> LeastSquares<'a> {
-    fn new(Problem { p, a, b, c, cones, .. }: &Problem, ties: &'a Ties) -> Self {
+    fn new(Problem { p, a, b, c, .. }: &Problem, ties: &'a Ties) -> Self {
         let (m, n) = (b.len(), c.len());
-        let is_limit = |i: usize| (cones.zero..cones.linear_rows()).contains(&i) && b[i] > 0.0;
-        let sides = (0..m).map(|i| (i, n, if is_limit(i) { LIMIT_WEIGHT } else { 1.0 }, b[i]));
-        let costs = (0..n).map(|j| (m, j, 1.0, c[j]));
-        let all = a.entries().map(|(i, j, value)| (i, j, 1.0, value)).chain(sides).chain(costs);
-        let entry = |(i, j, weight, value): (usize, usize, f64, f64)| {
-            (i as u32, (m + 1 + j) as u32, weight as f32, value.abs().ln() as f32)
+        let sides = (0..m).map(|i| (i, n, b[i]));
+        let all = a.entries().chain(sides).chain((0..n).map(|j| (m, j, c[j])));
+        let entry = |(i, j, value): (usize, usize, f64)| {
+            (i as u32, (m + 1 + j) as u32, 1.0, value.abs().ln() as f32)
         };
         let diagonal = p.entries().filter(|&(i, j, value)| i == j && value > 0.0);
         Self {
             ties,
             objective: m,
-            entries: all.filter(|entry| entry.3 != 0.0).map(entry).collect(),
+            entries: all.filter(|entry| entry.2 != 0.0).map(entry).collect(),
             curvatures: diagonal.map(|(j, _, value)| (m + 1 + j, value.ln())).collect(),
             unknowns: m + n + 2,
         }

@@ -1,4 +1,8 @@
 //! From the user's problem to the one that is iterated on, and the way back.
+//!
+//! Each stage gives an equivalent problem, and a map of its solutions and certificates onto the last
+//! one's: presolve (Andersen and Andersen, 1995), chordal decomposition (Agler and others, 1988), and
+//! scaling (Ruiz, 2001). None gives a verdict.
 
 mod balance;
 mod box_rows;

@@ -1,9 +1,13 @@
 //! The tuned constants of scaling. Presolve and chordal decomposition keep theirs beside their rules.
+//!
+//! Halving or doubling one changes the work on small public problems by at most 3%. But half of
+//! `UNBALANCED` or of `REWEIGHTINGS` loses verdicts.
 
 use std::ops::Range;
 
 // Equilibration.
 
+/// The most passes that even out the largest entries.
 pub const RUIZ_PASSES: usize = 10;
 /// The passes end early once no factor changes by more than this share.
 pub const SETTLED: f64 = 0.05;
@@ -23,8 +27,6 @@ pub const ORDINARY: Range<f64> = 0.03..30.0;
 /// rounding errors and loose limits end with no say.
 pub const OUTLYING: f64 = 3.0;
 pub const REWEIGHTINGS: usize = 2;
-/// The weight of a b that may be only a loose limit, against that of a coefficient.
-pub const LIMIT_WEIGHT: f64 = 0.01;
 /// The least squares need little accuracy.
 pub const MOST_STEPS: usize = 60;
 pub const REDUCTION: f64 = 1e-4;

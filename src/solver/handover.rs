@@ -1,6 +1,6 @@
 //! When splitting gives way to the Newton finish. It depends on counted work alone.
 
-use super::tuning::{AHEAD, LEAST_IF_CURVED, LEAST_IF_POLYHEDRAL, LEAST_IF_WARM, MOST_SPLITTING};
+use super::tuning::{AHEAD, LEAST_IF_CURVED, LEAST_IF_POLYHEDRAL, LEAST_IF_WARM};
 use crate::Problem;
 use crate::monitor::Assessment;
 
@@ -32,6 +32,6 @@ impl Handover {
         }
         let rate = (older.1 / now.1).ln() / (work - older.0);
         let nearly_there = older.1.is_finite() && now.1.ln() < AHEAD * rate * self.newton_work;
-        work >= self.newton_work * if nearly_there { MOST_SPLITTING } else { self.least }
+        !nearly_there && work >= self.least * self.newton_work
     }
 }

@@ -1,4 +1,7 @@
 //! Set-up and solve: the order of the phases, updates, and the search for rays.
+//!
+//! The embedding's solution is an optimum if τ > 0, and a certificate if κ > 0 (Ye, Todd and Mizuno,
+//! 1994). A ray shows only that the dual is infeasible, so a second solve seeks a feasible point.
 
 mod diagnosis;
 mod engine;
@@ -239,4 +242,22 @@ impl Problem {
     pub(crate) fn into_outcome(self, settings: &Settings) -> Result<Outcome, Error> {
         Solver::new_with(self, settings, |_| ControlFlow::Continue(()))?.solve()
     }
+}
+
+/// The process's pool has no more threads than cores, so this test brings a pool of its own.
+#[test]
+fn threads_do_not_change_a_solve_on_any_machine() {
+    let (n, mut random) = (40_000, fastrand::Rng::with_seed(1));
+    let band = (0..n).flat_map(|j| [(j, j, -2.0), ((j + 1) % n, j, -1.0)]);
+    let [b, c] = [-1.0, 1.0].map(|sign| Vec::from_iter((0..n).map(|_| sign * random.f64())));
+    let cones = cones::Cones::new().nonnegative(n - 3000).exponential(1000);
+    let problem = Problem::from_parts(c, Matrix::from_entries((n, n), band), b, cones).unwrap();
+    let settings = Settings { max_iterations: 20, presolve: false, ..Settings::default() };
+    let [alone, shared] = [1, 3].map(|threads| {
+        let mut solver = Solver::new(problem.clone(), &settings).unwrap();
+        solver.context.backend.pool = pool::Pool::new(threads);
+        solver.solve().unwrap()
+    });
+    assert!(alone.statistics.accepted_trials > 0, "{:?}", alone.statistics);
+    assert!(alone.verdict == shared.verdict);
 }

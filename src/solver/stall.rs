@@ -1,12 +1,7 @@
 //! When splitting has stopped getting anywhere. It depends on counted steps alone.
 
-use super::tuning::REVIEW_SPACING;
+use super::tuning::{FIRST_REVIEW, LEAST_FALL, REVIEW_SPACING};
 use crate::monitor::Assessment;
-
-/// The steps before the first review, and the factor by which some error must fall from each review
-/// to the next: for splitting alone, and once Newton steps have failed.
-const FIRST_REVIEW: [usize; 2] = [10_000, 500];
-const LEAST_FALL: [f64; 2] = [2.0, 10.0];
 
 pub(super) struct Stall {
     first_step: usize,

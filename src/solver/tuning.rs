@@ -1,4 +1,7 @@
 //! The tuned constants that order the phases. They decide when to go on, and never what is proved.
+//!
+//! Halving or doubling a share of the handover changes the work on small public problems by at most
+//! 6%. The others act only on hard or hopeless problems, such as those in the tests.
 
 // From splitting to Newton steps.
 
@@ -6,8 +9,7 @@
 pub const LEAST_IF_WARM: f64 = 1.5;
 pub const LEAST_IF_POLYHEDRAL: f64 = 0.6;
 pub const LEAST_IF_CURVED: f64 = 0.2;
-/// It goes on, up to this multiple, while its rate predicts an end within that share of the finish.
-pub const MOST_SPLITTING: f64 = 4.0;
+/// It goes on while its rate predicts an end within this share of the finish.
 pub const AHEAD: f64 = 0.7;
 
 // Starts and stalls.
@@ -17,6 +19,10 @@ pub const WITHIN_REACH: f64 = 0.02;
 /// On curved cones, a start whose residual is this share of its terms misleads the metric, and zero
 /// is better.
 pub const FAR: f64 = 0.3;
+/// The steps before the first review, and the factor by which some error must fall from each review
+/// to the next: for splitting alone, and once Newton steps have failed.
+pub const FIRST_REVIEW: [usize; 2] = [10_000, 500];
+pub const LEAST_FALL: [f64; 2] = [2.0, 10.0];
 /// Each review comes after this many times the steps of the last.
 pub const REVIEW_SPACING: usize = 4;
 

@@ -4,21 +4,18 @@
 //! finds soonest. A map that has run for long has slow modes left, which only show over many steps.
 //! So a block starts as one step, and grows with the age of the map.
 //!
-//! Beside the accelerator's own safeguard, a trial must pass a test of its first step. That only
-//! rejects more trials, and blocks grow finitely often, so AA-I-S's convergence theorem holds.
+//! Beside the accelerator's own safeguard, a trial must pass a test of its first step. This is
+//! a safeguarded heuristic: `docs/method.md` says which assumptions of AA-I-S's theorem it misses.
 
 use anderson::Step;
 use pool::Pool;
 
 use super::map::Map;
-use super::tuning::{BLOCKS_TO_GROW, EARLY_SLACK, GROWTH, INEXACT_SLACK, SETTLING_STEPS};
+use super::tuning::{
+    BLOCKS_TO_GROW, EARLY_SLACK, GROWTH, INEXACT_SLACK, LONGEST_BLOCK, MEMORY, SETTLING_STEPS,
+};
 use crate::base::Budget;
 use crate::{Accelerator, Problem, Reason, Settings};
-
-/// The memory and the longest block: as a rule, and with semidefinite cones, which have many slow
-/// modes and dear steps.
-const MEMORY: [usize; 2] = [5, 20];
-const LONGEST_BLOCK: [usize; 2] = [27, 3];
 
 pub(super) struct Acceleration {
     accelerator: Option<anderson::Accelerator>,
@@ -74,12 +71,13 @@ impl Acceleration {
 
     /// Starts afresh, as the map has changed.
     pub fn reset(&mut self) {
-        self.forget();
-        (self.block, self.age) = (1, 0);
+        self.accelerator.iter_mut().for_each(anderson::Accelerator::reset);
+        (self.block, self.age, self.mapped) = (1, 0, false);
     }
 
+    /// Drops the secant pairs. The safeguard stays, since this happens without end.
     pub fn forget(&mut self) {
-        self.accelerator.iter_mut().for_each(anderson::Accelerator::reset);
+        self.accelerator.iter_mut().for_each(anderson::Accelerator::clear_memory);
         self.mapped = false;
     }
 

@@ -6,7 +6,7 @@
 
 use cones::internal::{Mixing, Side};
 
-use super::tuning::{LARGE_CONE, LONGEST_TURN, NEGLIGIBLE_TURN, TURN_RATE};
+use super::tuning::{LONGEST_TURN, TURN_RATE};
 use crate::Problem;
 use crate::base::Vectors;
 use crate::base::matrix::Matrix;
@@ -118,15 +118,12 @@ impl Automorphisms {
         }
     }
 
-    /// Aims at a complementary pair, given after W. Returns whether any has moved far.
-    pub fn adapt(&mut self, pair: &Vectors) -> bool {
-        let mut moved = false;
+    /// Aims at a complementary pair, given after W. The next factorisation takes it up.
+    pub fn adapt(&mut self, pair: &Vectors) {
         for one in &mut self.all {
             let rest = one.error(pair) + one.applied - one.wanted;
             one.turn_to(one.wanted + (TURN_RATE * rest).clamp(-LONGEST_TURN, LONGEST_TURN));
-            moved |= (one.wanted - one.applied).abs() > NEGLIGIBLE_TURN;
         }
-        moved
     }
 
     /// Turns every automorphism at once to a point that is given before W.
@@ -186,8 +183,7 @@ fn find_all(problem: &Problem) -> Vec<Automorphism> {
     let all = cones.nonlinear().filter_map(|(cone, rows)| {
         let mixing = cone.shape(Side::Primal).kind().mixing(rows.len())?;
         // Two rows that take from each other both fill in.
-        let is_cheap =
-            mixing.takes != [true; 2] || is_rotated(rows.start) || rows.len() > LARGE_CONE;
+        let is_cheap = mixing.takes != [true; 2] || is_rotated(rows.start);
         is_cheap.then_some(Automorphism { mixing, first: rows.start, applied: 0.0, wanted: 0.0 })
     });
     all.collect()

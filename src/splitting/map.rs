@@ -1,13 +1,15 @@
 //! One Douglas-Rachford step on the homogeneous self-dual embedding (O'Donoghue, 2021).
 //!
-//! With u = (x, y, τ), v = (0, s, κ) and a diagonal metric R, a solution has v = Q(u), u in the
-//! cone C = ℝⁿ × K* × ℝ₊, and v in its dual, orthogonal to u. From w a step forms
+//! With u = (x, y, τ) and v = (0, s, κ), a solution has u in the cone C = ℝⁿ × K* × ℝ₊, v in its dual,
+//! and v = Q(u) = (Px + Aᵀy + cτ, bτ − Ax, −xᵀPx/τ − cᵀx − bᵀy). From w, a step in a diagonal metric R
+//! forms
 //!
 //! ```text
 //! ũ = (R + Q)⁻¹·R·w      u = Π(2ũ − w)      v = R·(u − (2ũ − w))      w ← w + α·(u − ũ)
 //! ```
 //!
-//! Every vector here is multiplied by R^½, in which coordinates the map is non-expansive.
+//! Every vector here is multiplied by R^½, in which coordinates the map is non-expansive if α is
+//! the same for all. The free unknowns take α = 1, so it is that only with their part weighted by α.
 
 use std::ops::Range;
 
@@ -248,3 +250,6 @@ impl Map {
 fn positive(value: f64) -> f64 {
     if value < 0.0 { 0.0 } else { value }
 }
+
+#[cfg(test)]
+mod tests;

@@ -7,22 +7,13 @@
 use cones::internal::Side;
 
 use super::tuning::{
-    BLUR, EAGER_RATE, NEGLIGIBLE_FACTOR, RHO_TAU, RHO_X, SIGMA_RANGE, SMALL_ENTRY,
+    BALANCED, BLUR, EAGER_RATE, EQUALITY, NEGLIGIBLE_FACTOR, RATE, RHO_TAU, RHO_X, SIGMA_RANGE,
+    SMALL_ENTRY, STIFFEST,
 };
 use crate::Problem;
 use crate::base::Vectors;
 use crate::base::vectors::{dot, largest_of, norm};
 use crate::monitor::Assessment;
-
-/// The largest f, and the f of an equality: with a factor, and with conjugate gradients, whose steps
-/// grow with the spread of the weights.
-const STIFFEST: [f64; 2] = [1e6, 1e3];
-const EQUALITY: [f64; 2] = [1e7, 1e3];
-/// The share of the way to its aim that ln f goes in one update, likewise.
-const RATE: [f64; 2] = [0.2, 0.7];
-/// σ moves once one relative residual is this many times the other. Among very many rows some always
-/// waver, and each flip is a spike in the dual residual, which σ must not follow.
-const BALANCED: [f64; 2] = [100.0, 1e4];
 
 pub(super) struct Metric {
     sigma: f64,

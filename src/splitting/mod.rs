@@ -1,4 +1,8 @@
 //! Accelerated Douglas-Rachford splitting on the homogeneous self-dual embedding.
+//!
+//! It seeks a fixed point of the map of O'Donoghue (2021), and extrapolates by the method of
+//! Zhang, O'Donoghue and Boyd (2020). Now and then the metric and the cones' automorphisms adapt to
+//! the iterate, which changes the map but not what its fixed points stand for.
 
 mod acceleration;
 mod automorphisms;
@@ -110,7 +114,7 @@ impl Splitting {
         Ok(Schedule::new(self.map.work(), self.map.system.work().factor, monitor.work(), warm))
     }
 
-    /// Adapts the metric and the automorphisms to the last step. If they have moved enough to
+    /// Adapts the metric and the automorphisms to the last step. If the metric has moved enough to
     /// restart, it returns true and leaves that step's u and v in `iterate`.
     fn adapt(
         &mut self,
@@ -120,8 +124,8 @@ impl Splitting {
         eager: bool,
     ) -> bool {
         self.map.read(iterate);
-        let turned = self.automorphisms.as_mut().is_some_and(|all| all.adapt(&iterate.v));
-        let moved = self.metric.adapt(problem, &iterate.v, errors, eager) || turned;
+        self.automorphisms.iter_mut().for_each(|all| all.adapt(&iterate.v));
+        let moved = self.metric.adapt(problem, &iterate.v, errors, eager);
         if moved {
             self.transform(-1.0, &mut iterate.v);
             self.factored = false;

@@ -1,4 +1,8 @@
 //! Splitting's tuned constants. None of them can change a verdict, only what it costs.
+//!
+//! Halving or doubling one changes the work on small public problems by at most 3%, but for
+//! `RELAXATION`, `RHO_TAU`, `SPACING`, `SETTLING_STEPS` and `TURN_RATE`, at up to 12%. That leaves out the
+//! pairs, and the constants for warm starts and conjugate gradients.
 
 // The step.
 
@@ -12,6 +16,15 @@ pub const RHO_X: f64 = 1e-6;
 pub const RHO_TAU: f64 = 10.0;
 /// The largest σ.
 pub const SIGMA_RANGE: f64 = 1e6;
+/// The largest f, and the f of an equality: with a factor, and with conjugate gradients, whose steps
+/// grow with the spread of the weights.
+pub const STIFFEST: [f64; 2] = [1e6, 1e3];
+pub const EQUALITY: [f64; 2] = [1e7, 1e3];
+/// The share of the way to its aim that ln f goes in one update, likewise.
+pub const RATE: [f64; 2] = [0.2, 0.7];
+/// σ moves once one relative residual is this many times the other. Among very many rows some always
+/// waver, and each flip is a spike in the dual residual, which σ must not follow.
+pub const BALANCED: [f64; 2] = [100.0, 1e4];
 /// The rate after a warm start.
 pub const EAGER_RATE: f64 = 0.7;
 /// A change of f by less than this factor is not worth a factorisation.
@@ -22,22 +35,19 @@ pub const SMALL_ENTRY: f64 = 0.01;
 
 // The automorphisms.
 
-/// A cone this large is boosted whatever its rows, since two fuller rows cost little.
-pub const LARGE_CONE: usize = 50;
 /// The share of the way to its aim that one update goes, and the most.
 pub const TURN_RATE: f64 = 0.5;
 pub const LONGEST_TURN: f64 = 2.0;
-/// Less than this is not worth a factorisation.
-pub const NEGLIGIBLE_TURN: f64 = 0.3;
 
 // The schedule.
 
 /// The least steps between updates of the metric, and their least cost against a factorisation's.
 pub const SPACING: f64 = 15.0;
 pub const FACTOR_SHARE: f64 = 0.4;
-/// Each change of the metric widens the spacing by this share.
+/// Each change of the metric widens the spacing by this share. Without that, some certificates are
+/// never reached.
 pub const WIDENING: f64 = 0.01;
-/// The convergence theorem needs a map that stops changing.
+/// An iteration is sure to settle only if its map stops changing.
 pub const MOST_CHANGES: f64 = 2000.0;
 /// After a warm start this many changes come at a share of the spacing.
 pub const EAGER_CHANGES: f64 = 6.0;
@@ -47,6 +57,10 @@ pub const ANCHOR_SPACING: f64 = 100.0;
 
 // Acceleration.
 
+/// The memory and the longest block: as a rule, and with semidefinite cones, which have many slow
+/// modes and dear steps.
+pub const MEMORY: [usize; 2] = [5, 20];
+pub const LONGEST_BLOCK: [usize; 2] = [27, 3];
 /// The first steps of a new map only damp what the change has stirred up.
 pub const SETTLING_STEPS: usize = 3;
 /// A block grows by this factor after that many blocks' worth of steps, up to the longest.

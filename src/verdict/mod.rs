@@ -1,4 +1,8 @@
 //! The stopping rules and the tests of certificates, on the user's own data.
+//!
+//! A point is judged by r_p = Ax + s − b, r_d = Px + Aᵀy + c and the gap, as in O'Donoghue (2021), and
+//! then by each row, column and cone on its own scale. A certificate is judged by Farkas's lemma.
+//! `docs/verdicts.md` numbers the rules.
 
 mod certificates;
 mod drift;

@@ -130,3 +130,23 @@ fn a_setting_out_of_range_is_named() {
     assert_eq!(message(|s| s.memory = 0), "memory is 0, but must be from 1 to 200");
     assert_eq!(message(|s| s.tolerance = f64::NAN), "tolerance is NaN, but must be at least 0");
 }
+
+#[test]
+fn clearing_the_memory_keeps_the_safeguard() {
+    // A translation never lowers its residual, so only a few trials pass the safeguard.
+    let trials = |clear: fn(&mut Accelerator)| {
+        let mut settings = Settings::default();
+        settings.safeguard_scale = 5.5;
+        let (mut accelerator, mut x) = (Accelerator::new(1, &settings).unwrap(), [0.0]);
+        let steps = (0..200).map(|step| {
+            if step % 10 == 0 {
+                clear(&mut accelerator);
+            }
+            let image = [x[0] + 1.0];
+            accelerator.advance(&mut x, &image)
+        });
+        steps.filter(|&step| step == anderson::Step::Trial).count()
+    };
+    assert!((1..=6).contains(&trials(Accelerator::clear_memory)));
+    assert!(trials(Accelerator::reset) >= 20);
+}

@@ -68,3 +68,16 @@ fn a_pivot_of_the_wrong_sign_is_repaired() {
         assert!(ldl.pivots.values.iter().all(|&pivot| pivot > 0.0));
     }
 }
+
+#[cfg(feature = "sprs-ldl")]
+#[test]
+fn panels_have_the_pivots_that_sprs_ldl_finds() {
+    for (seed, (size, per_column)) in (0..).zip([(7, 2), (60, 20), (300, 3), (500, 60)]) {
+        let (edges, diagonal) = quasi_definite(size, per_column, seed);
+        let [reference, panels] = [LinearSolver::Ldl, LinearSolver::Supernodal]
+            .map(|solver| factored(&edges, &diagonal, solver, 1));
+        assert!(reference.simplicial.is_some() && panels.simplicial.is_none());
+        let (expected, found) = (&reference.pivots.values, &panels.pivots.values);
+        approx::assert_relative_eq!(found[..], expected[..], max_relative = 1e-11);
+    }
+}
