@@ -1,9 +1,12 @@
 //! The sweeps, and whole solves, on seeded problems: `cargo bench --bench solver`.
 
+mod faer_ldl;
+
 use andercone::model::{dot, norm, sum, sum_of_squares};
 use andercone::{Accelerator, LinearSolver, Method, Metric, Model, Problem, Settings, Solver};
 use divan::Bencher;
 use divan::counter::ItemsCount;
+use faer_ldl::FaerLdl;
 
 const STEPS: usize = 200;
 
@@ -81,6 +84,33 @@ fn sweeps_of_a_sparse_factor(bencher: Bencher, side: usize) {
 #[divan::bench(args = [100, 400], sample_count = 10)]
 fn sweeps_of_a_dense_factor(bencher: Bencher, unknowns: usize) {
     sweeps(bencher, least_squares(unknowns));
+}
+
+/// For comparison: as many solves with faer's LDLᵀ of the same matrix, without the rest of a step.
+#[divan::bench(args = [30, 100], sample_count = 10)]
+fn faer_sweeps_of_a_sparse_factor(bencher: Bencher, side: usize) {
+    let mut peer = FaerLdl::new(&grid_flow(side));
+    peer.factor();
+    bencher.bench_local(|| (0..STEPS).for_each(|_| peer.solve()));
+}
+
+/// A factorisation and one step.
+#[divan::bench(args = [30, 100], sample_count = 10)]
+fn factorisation(bencher: Bencher, side: usize) {
+    let mut settings = on_one_thread(Method::Splitting);
+    (settings.max_iterations, settings.presolve) = (1, false);
+    let mut solver = Solver::new(grid_flow(side), &settings).expect("the settings are valid");
+    solver.solve().expect("the factor fits");
+    bencher.bench_local(|| {
+        solver.cold_start();
+        solver.solve()
+    });
+}
+
+#[divan::bench(args = [30, 100], sample_count = 10)]
+fn faer_factorisation(bencher: Bencher, side: usize) {
+    let mut peer = FaerLdl::new(&grid_flow(side));
+    bencher.bench_local(|| peer.factor());
 }
 
 fn whole_solve(bencher: Bencher, problem: &Problem, method: Method) {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use cones::{Cones, Projector};
+use cones::{Cones, PowerCone, Projector};
 use divan::Bencher;
 use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
@@ -62,6 +62,11 @@ fn power_1000(bencher: Bencher) {
     random(bencher, &Cones::new().power([0.3; 1000]));
 }
 
+#[divan::bench]
+fn generalised_power_of_1000(bencher: Bencher) {
+    random(bencher, &Cones::new().generalised_power([PowerCone::new([1.0; 999], 1)]));
+}
+
 #[divan::bench(args = ORDERS, max_time = 0.1)]
 fn semidefinite_half_positive(bencher: Bencher, order: usize) {
     let projector = Projector::new(&Cones::new().semidefinite([order]));
@@ -89,6 +94,14 @@ fn semidefinite_complex(bencher: Bencher, order: usize) {
 fn nalgebra_eigendecomposition(bencher: Bencher, order: usize) {
     let matrix = matrix(order, 0.5);
     bencher.with_inputs(|| matrix.clone()).bench_local_values(DMatrix::symmetric_eigen);
+}
+
+/// Likewise.
+#[divan::bench(args = ORDERS, max_time = 0.1)]
+fn faer_eigendecomposition(bencher: Bencher, order: usize) {
+    let matrix = matrix(order, 0.5);
+    let matrix = faer::Mat::from_fn(order, order, |i, j| matrix[(i, j)]);
+    bencher.bench_local(|| matrix.self_adjoint_eigen(faer::Side::Lower));
 }
 
 #[divan::bench(args = [1, 2])]

@@ -131,3 +131,7 @@ where
     };
     helpers.run(wanted, &|role| std::iter::from_fn(|| take(role)).for_each(work));
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
