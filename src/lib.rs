@@ -38,3 +38,9 @@ pub use sprs;
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/tutorial.md")]
+#[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/verdicts.md")]
+struct Manual;

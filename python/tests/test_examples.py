@@ -26,3 +26,7 @@ def test_the_manual(run_manual):
 
 def test_the_example_of_a_cone(run_manual):
     assert abs(float(run_manual("cones.md").strip("[]\n")) - 1) < 1e-5
+
+
+def test_the_tutorial(run_manual):
+    assert run_manual("tutorial.md").splitlines() == ["3520.0 8.0 80.0", "18.0", "3700.0"]

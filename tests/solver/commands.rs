@@ -132,3 +132,21 @@ fn a_stalled_solve_gives_its_accuracy_and_a_cause() {
     let parts = ["the errors have stopped falling", "Accuracy", "near the rounding"];
     Desk::new().expect("solve diet.mps --quiet --eps 1e-18", 1, &parts);
 }
+
+/// Each `$ andercone` line of the manual is run, in turn. Its digits may differ from the page's, so
+/// only the start of the first line that it prints is compared.
+#[test]
+fn the_commands_in_the_manual_run() {
+    let (desk, mut count) = (Desk::new(), 0);
+    for page in ["tutorial", "command-line", "verdicts", "no-verdict"] {
+        let text = fs::read_to_string(format!("docs/{page}.md")).unwrap().replace("data/", "");
+        for (line, next) in text.lines().zip(text.lines().skip(1)) {
+            let Some(command) = line.strip_prefix("$ andercone ") else { continue };
+            let fails = next.contains("NOT verified") || next.contains("no verdict");
+            let expected = next.split(|c: char| c.is_ascii_digit() || c == '`').next().unwrap();
+            desk.expect(command, fails.into(), &[expected]);
+            count += 1;
+        }
+    }
+    assert!(count >= 8, "{count}");
+}
