@@ -60,7 +60,8 @@ class Andercone(ConicSolver):
     """Use it as `problem.solve(solver=Andercone(), **settings)`.
 
     The settings are those of `andercone.Settings`. Those given here are defaults for those given
-    to `solve`. `problem.solver_stats.extra_stats` is the `andercone.Outcome`.
+    to `solve`, where CVXPY keeps `method` for itself. `problem.solver_stats.extra_stats` is the
+    `andercone.Outcome`.
     """
 
     SUPPORTED_CONSTRAINTS: ClassVar = [Zero, NonNeg, SOC, SvecPSD, ExpCone, PowCone3D, PowConeND]

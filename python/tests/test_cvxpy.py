@@ -188,7 +188,7 @@ def test_power_cones_of_any_size_are_passed_through(method):
     goods, utility = cp.Variable((3, 2)), cp.Variable(2)
     cone = cp.PowConeND(goods, utility, alpha)
     problem = cp.Problem(cp.Maximize(cp.sum(utility)), [cone, cp.sum(goods, axis=0) <= 10])
-    problem.solve(solver=Andercone(), method=method, eps=1e-8)
+    problem.solve(solver=Andercone(method=method), eps=1e-8)
     sizes = problem.get_problem_data(Andercone())[0]["dims"]
     assert (len(sizes.pnd), sizes.p3d) == (2, [])
     assert goods.value == pytest.approx(10 * alpha, abs=1e-3)
