@@ -1,9 +1,8 @@
 //! Shares short loops between the calling thread and a few helpers.
 //!
 //! An iterative solver has many loops of a millisecond or less, on a thread that is its caller's.
-//! A rayon pool puts that thread to sleep for each loop, and a scheduler may then wake all the
-//! workers on the one core that it left. Here the caller works too, never sleeps, and waits only
-//! for helpers that have taken an item. Once the helpers are started, nothing allocates.
+//! Here the caller works too, never sleeps, and waits only for helpers that have taken an item.
+//! Once the helpers are started, nothing allocates, which rayon does not promise.
 //!
 //! ```
 //! let (pool, mut squares) = (andercone_pool::Pool::new(2), vec![0.0; 100_000]);
