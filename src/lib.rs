@@ -14,6 +14,7 @@ pub mod model;
 mod monitor;
 mod newton;
 mod prepare;
+mod primal_dual;
 mod problem;
 mod refine;
 mod solver;

@@ -29,5 +29,6 @@ pub mod internal {
     pub use crate::kinds::{Shape, families};
     pub use crate::newton::{Block, Family, Pair, Scaling};
     pub use crate::numerics::vectors;
+    pub use crate::shard::projection_work;
     pub use crate::stiffness::Stiffness;
 }

@@ -64,6 +64,11 @@ pub(crate) fn runs(
     })
 }
 
+/// About how many floating-point operations a projection takes.
+pub fn projection_work(cones: &Cones) -> f64 {
+    crate::kinds::pieces(cones).iter().map(|piece| piece.work).sum()
+}
+
 /// Consecutive pieces, and the scratch to project them.
 pub(crate) struct Shard {
     pieces: Vec<Piece>,

@@ -34,7 +34,7 @@ class Statistics:
     """The accelerator's trial points that were kept."""
     rejected_trials: int
     cg_steps: int
-    """Steps of conjugate gradients, where those take the place of a factor."""
+    """Always 0."""
     factorisations: int
     factor_entries: int
     """The entries of L in LDLᵀ."""

@@ -47,6 +47,7 @@ def result(outcome: Outcome, b: Vector, c: Vector) -> dict[str, Any]:
         multipliers = y[active]
         dual_objective = float(c.dot(x) - outcome.objective - b[active].dot(multipliers))
         complementarity = abs(float(s[active].dot(multipliers)))
+    factors = work.factor_entries + work.factorisations
     ray_error = errors.primal if code == UNBOUNDED else math.nan
     info = {
         "status": status,
@@ -65,7 +66,7 @@ def result(outcome: Outcome, b: Vector, c: Vector) -> dict[str, Any]:
         "solve_time": 1e3 * work.solve_seconds,
         "accepted_accel_steps": work.accepted_trials,
         "rejected_accel_steps": work.rejected_trials,
-        "lin_sys_solver": "andercone-cg" if work.cg_steps else "andercone-ldl",
+        "lin_sys_solver": "andercone-cg" if work.iterations and not factors else "andercone-ldl",
         "scale_updates": max(work.factorisations - work.newton_steps - 1, 0),
         "scale": math.nan,
         "lin_sys_time": math.nan,

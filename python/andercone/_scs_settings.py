@@ -11,7 +11,7 @@ import numpy as np
 
 
 class LinearSolver(enum.Enum):
-    """SCS's backends. The indirect ones mean conjugate gradients, and the rest our own choice."""
+    """SCS's backends. The indirect ones mean no factor, and the rest our own choice."""
 
     AUTO = "auto"
     QDLDL = "qdldl"
@@ -98,7 +98,7 @@ def translate(settings: Mapping[str, Any]) -> dict[str, Any]:
         "max_iterations": get("max_iters", 1_000_000),
         "time_limit": get("time_limit_secs") or None,
         "accelerator": "none" if get("acceleration_lookback") == 0 else "aa1-safe",
-        "linear_solver": "cg" if is_indirect else "auto",
+        "linear_solver": "none" if is_indirect else "auto",
         "stopping": get("stopping", "strict"),
         "threads": get("threads"),
     }

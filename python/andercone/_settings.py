@@ -37,7 +37,7 @@ class Settings(Tolerances, total=False):
     """The secant pairs that the accelerator keeps, from 1 to 200. Default: the solver's choice."""
     metric: Literal["adaptive", "fixed"]
     """Fixed keeps the starting weights of the rows, and so factors once. Default: adaptive."""
-    linear_solver: Literal["auto", "ldl", "supernodal", "cg"]
+    linear_solver: Literal["auto", "ldl", "supernodal", "cg", "none"]
     """Auto, the default, chooses by the predicted fill."""
     presolve: bool
     """Default: true."""

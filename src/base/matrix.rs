@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use sprs::{CsMatViewI, SpIndex};
 
+use crate::base::Kept;
 use crate::base::groups::cursors;
 
 /// Within a column the row indices increase strictly.
@@ -63,7 +64,8 @@ impl Matrix {
         Self { rows, starts, indices, values }
     }
 
-    fn merge_repeats(&mut self) {
+    /// Sums the entries of a sorted column that share a row, and drops zeros.
+    pub fn merge_repeats(&mut self) {
         let (mut kept, mut next) = (0, 0);
         for column in 0..self.columns() {
             let end = self.starts[column + 1] as usize;
@@ -132,6 +134,24 @@ impl Matrix {
         }
         combined.merge_repeats();
         *self = combined;
+    }
+
+    /// These rows and columns. If the rows change their order, transposing sorts them again.
+    pub fn select(&self, rows: &Kept, columns: &Kept) -> Self {
+        let (places, most) =
+            (rows.places(), columns.iter().map(|j| self.span(j).len()).sum::<usize>());
+        let (mut indices, mut values) = (vec![0; most + 1], vec![0.0; most + 1]);
+        let (mut starts, mut count) = (vec![0], 0);
+        for column in columns.iter() {
+            for (row, value) in self.column(column) {
+                (indices[count], values[count]) = (places[row], value);
+                count += usize::from(places[row] != u32::MAX);
+            }
+            starts.push(count as u32);
+        }
+        indices.truncate(count);
+        values.truncate(count);
+        Self { rows: rows.len(), starts, indices, values }
     }
 
     pub fn transpose(&self) -> Self {

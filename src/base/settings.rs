@@ -66,15 +66,17 @@ pub enum Metric {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum LinearSolver {
-    /// Choose by the predicted fill.
+    /// A factorisation, unless steps without one are predicted to end sooner.
     #[default]
     Auto,
     /// LDLᵀ one row at a time, for thin factors.
     Ldl,
     /// LDLᵀ by dense panels.
     Supernodal,
-    /// Conjugate gradients, which need no factor, and rule out the Newton finish.
+    /// Another name for no linear solver.
     Cg,
+    /// Primal-dual steps, which only multiply by A and Aᵀ. They rule out the Newton finish.
+    None,
 }
 
 /// What becomes of a linear row that holds only rounding error, such as 0 ≤ −1e-17.
@@ -115,7 +117,7 @@ pub struct Settings {
     /// Default: AA-I-S.
     pub accelerator: Accelerator,
     /// The secant pairs that the accelerator keeps, from 1 to 200. Each takes two vectors.
-    /// Default 5, or 20 with semidefinite cones.
+    /// Default 5, or 20 with semidefinite cones, or 10 without a factor.
     pub memory: Option<usize>,
     /// Default: adaptive.
     pub metric: Metric,
@@ -155,6 +157,24 @@ impl Settings {
     /// The default settings with both `eps_abs` and `eps_rel` set to `eps`.
     pub fn with_eps(eps: f64) -> Self {
         Self { eps_abs: eps, eps_rel: eps, ..Self::default() }
+    }
+
+    /// The chosen accelerator, for a map that is averaged already. `memory` is the default.
+    pub(crate) fn build_accelerator(
+        &self,
+        dimension: usize,
+        memory: usize,
+        pool: &pool::Pool,
+    ) -> Option<anderson::Accelerator> {
+        let mut inner = anderson::Settings::for_method(match self.accelerator {
+            Accelerator::Aa1Safe => anderson::Method::SafeTypeOne,
+            Accelerator::Aa1 => anderson::Method::TypeOne,
+            Accelerator::Aa2 => anderson::Method::TypeTwo,
+            Accelerator::None => return None,
+        });
+        (inner.memory, inner.averaging) = (self.memory.unwrap_or(memory), 1.0);
+        let accelerator = anderson::Accelerator::new(dimension, &inner);
+        Some(accelerator.expect("the memory is validated").pool(pool.clone()))
     }
 
     /// Checks that every field is in its range. Solving does this too.

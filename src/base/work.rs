@@ -54,3 +54,24 @@ impl Work {
 pub(crate) fn of_check(entries: usize, unknowns: usize) -> f64 {
     (2 * entries + 8 * unknowns) as f64
 }
+
+/// One primal-dual step, given the entries that it multiplies by, and the floating-point operations
+/// of its projection.
+pub(crate) fn of_primal_dual_step(entries: usize, unknowns: usize, projection: f64) -> f64 {
+    0.5 * entries as f64 + (2 * unknowns + 200) as f64 + 0.1 * projection
+}
+
+/// A whole solve with a factor, as far as its ordering tells. `size` counts the entries and rows.
+pub(crate) fn of_factored_solve(multiplications: f64, size: usize) -> f64 {
+    4.5 * multiplications + 1000.0 * size as f64
+}
+
+/// One extrapolation of a vector of this length, with a memory that is half full.
+pub(crate) fn of_extrapolation(len: usize) -> f64 {
+    25.0 * len as f64
+}
+
+/// Setting a working set up, given the work of a step on the whole problem and on the set.
+pub(crate) fn of_restriction(whole: f64, part: f64) -> f64 {
+    5.0 * whole + 50.0 * part
+}

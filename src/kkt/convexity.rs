@@ -3,9 +3,10 @@
 
 use pool::Pool;
 
-use super::ldl::{Backend, Ldl, Ordering};
+use super::ldl::{Backend, Ldl};
+use crate::base::lanczos::{Lanczos, MOST_STEPS};
 use crate::base::matrix::Matrix;
-use crate::base::vectors::largest;
+use crate::base::vectors::{add_multiple, assign, largest, update};
 use crate::base::{Interrupt, Stop, Task};
 use crate::{Error, LinearSolver, Problem};
 
@@ -59,13 +60,14 @@ pub(crate) fn check_convexity(
     if diagonal.iter().zip(&radii).all(|(centre, radius)| centre - radius >= -ROUNDING) {
         return Ok(Vec::new());
     }
-    let (size, backend) = (n + edges.values.len(), backend.clone());
+    let (size, pool, backend) = (n + edges.values.len(), &backend.pool, backend.clone());
     let mut analysis = Task::new(size, move |interrupt| {
-        let ordering = Ordering::new(&edges)?;
-        interrupt()?;
-        Ok((Ldl::new(&edges, ordering, &backend)?, edges))
+        let ordering = backend.order(&edges, interrupt)?;
+        Ok((ordering.map(|ordering| Ldl::new(&edges, ordering, &backend)).transpose()?, edges))
     });
-    let (mut ldl, edges) = analysis.finish(interrupt)?;
+    let (Some(mut ldl), edges) = analysis.finish(interrupt)? else {
+        return search_for_concavity(p, top, pool, interrupt);
+    };
     let mut is_above = |shift: &dyn Fn(usize) -> f64| {
         let shifted: Vec<f64> = (0..n).map(|j| diagonal[j] + shift(j)).collect();
         ldl.factor(&edges.values, &shifted, |_| 1e-14, interrupt).map(|()| ldl.repairs() == 0)
@@ -81,4 +83,35 @@ pub(crate) fn check_convexity(
     } else {
         Err(Error::NotConvex { bound: -REFUSED * top }.into())
     }
+}
+
+/// Where P is too dear to factor, this can still refuse it, but cannot prove it convex.
+fn search_for_concavity(
+    p: &Matrix,
+    top: f64,
+    pool: &Pool,
+    interrupt: Interrupt,
+) -> Result<Vec<String>, Stop> {
+    // Scaled to a diagonal of at most 1, so that a large curvature cannot hide a negative one.
+    let shift = REFUSED * top;
+    let units: Vec<f64> = (0..p.rows).map(|j| (p.get(j, j).abs() + shift).sqrt().recip()).collect();
+    let (mut scaled, mut stopped) = (vec![0.0; p.rows], Ok(()));
+    let concavity = Lanczos::new(p.rows).largest(MOST_STEPS, pool, |v, out| {
+        stopped = stopped.and_then(|()| interrupt());
+        if stopped.is_err() {
+            return out.fill(0.0);
+        }
+        assign(&mut scaled, v, &units, |v, unit| v * unit);
+        p.multiply_symmetric(&scaled, out);
+        add_multiple(out, shift, &scaled);
+        update(out, &units, |out, unit| -out * unit);
+    });
+    stopped?;
+    if concavity > ROUNDING {
+        return Err(Error::NotConvex { bound: -shift }.into());
+    }
+    Ok(vec![format!(
+        "P is too large to prove convex, though {MOST_STEPS} Lanczos steps found nothing against it. If it \
+         is not, a point that passes the stopping rule need not be a minimum"
+    )])
 }

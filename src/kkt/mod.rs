@@ -1,50 +1,31 @@
 //! The quasi-definite system K = [P + ρₓI, Aᵀ; A, −diag(ρ)], which both phases solve with.
 //!
-//! It has an LDLᵀ in any order (Vanderbei, 1995), so it is ordered for sparsity alone. Where the
-//! factor would be too large, conjugate gradients solve with P + ρₓI + Aᵀ·diag(ρ)⁻¹·A.
+//! It has an LDLᵀ in any order (Vanderbei, 1995), so it is ordered for sparsity alone.
 
 mod assembly;
-mod conjugate_gradients;
 mod convexity;
 mod fill;
 pub(crate) mod krylov;
 pub(crate) mod ldl;
 mod slots;
-mod tiles;
 
 pub(crate) use assembly::{Assembly, Coupling};
-use conjugate_gradients::ConjugateGradients;
 pub(crate) use convexity::check_convexity;
-pub(crate) use fill::affordable_ordering;
+pub(crate) use fill::{Fill, order_within};
 use ldl::{Backend, Ldl, Ordering};
 use pool::{Pool, parts};
 use slots::Slots;
 
+use crate::base::Interrupt;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{update, vectorised};
 use crate::base::work::Work;
-use crate::base::{Interrupt, Stop};
-use crate::{LinearSolver, Problem, Reason};
-
-/// How far conjugate gradients reduce the residual: in a step, and for a result that is kept.
-const STEP_REDUCTION: f64 = 0.1;
-const FULL_REDUCTION: f64 = 1e-4;
-
-enum Method {
-    Direct(Box<Ldl>),
-    Iterative(Box<ConjugateGradients>),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Accuracy {
-    Step,
-    Full,
-}
+use crate::{Error, Problem, Reason};
 
 /// The linear map z ↦ R^½·K⁻¹·diag(I, −I)·R^½·z, where R = diag(ρₓI, ρ). It is the resolvent of
 /// [P, Aᵀ; −A, 0] in the coordinates R^½·(x, y), and so has norm at most 1.
 pub(crate) struct System {
-    method: Method,
+    pub ldl: Ldl,
     assembly: Assembly,
     diagonal: Vec<f64>,
     /// For each variable and row, the entry of `rhs` that it reads and writes, and by what factor.
@@ -58,29 +39,14 @@ pub(crate) struct System {
 }
 
 impl System {
-    pub fn new(assembly: Assembly, backend: &Backend, interrupt: Interrupt) -> Result<Self, Stop> {
+    pub fn new(assembly: Assembly, ordering: Ordering, backend: &Backend) -> Result<Self, Error> {
         let (n, m, edges) = (assembly.variables, assembly.unknowns.len(), &assembly.edges);
-        let ordering = match backend.solver {
-            LinearSolver::Auto => affordable_ordering(edges)?,
-            LinearSolver::Cg => None,
-            LinearSolver::Ldl | LinearSolver::Supernodal => Some(Ordering::new(edges)?),
-        };
-        interrupt()?;
-        let mut slots: Vec<u32> = (0..n as u32).chain(assembly.unknowns.iter().copied()).collect();
-        let method = if let Some(ordering) = ordering {
-            let ldl = Ldl::new(edges, ordering, backend)?;
-            slots
-                .iter_mut()
-                .for_each(|slot| *slot = *ldl.slots().get(*slot as usize).unwrap_or(slot));
-            Method::Direct(Box::new(ldl))
-        } else {
-            let mut iterative = ConjugateGradients::new(n, edges, backend.pool.clone());
-            iterative.load(edges);
-            Method::Iterative(Box::new(iterative))
-        };
+        let ldl = Ldl::new(edges, ordering, backend)?;
+        let slots = (0..n as u32).chain(assembly.unknowns.iter().copied());
+        let slots = slots.map(|slot| *ldl.slots().get(slot as usize).unwrap_or(&slot)).collect();
         let unknowns = || vec![0.0; edges.rows + 1];
         Ok(Self {
-            method,
+            ldl,
             diagonal: unknowns(),
             slots: Slots::new(slots, edges.rows as u32),
             weights: vec![0.0; n + m],
@@ -95,9 +61,6 @@ impl System {
     /// Takes new values of P and A, whose patterns are as before.
     pub fn reload(&mut self, problem: &Problem) {
         self.assembly.reload(problem);
-        if let Method::Iterative(iterative) = &mut self.method {
-            iterative.load(&self.assembly.edges);
-        }
     }
 
     /// Factors K for R = diag(`roots`)², and drops the anchor.
@@ -137,13 +100,7 @@ impl System {
             bounds[n..size].fill(-floor);
             update(&mut bounds[size - extra.len()..], extra, |_, sign| sign * f64::EPSILON);
         }
-        match &mut self.method {
-            Method::Direct(ldl) => {
-                ldl.factor(&edges.values, &self.diagonal, |i| bounds[i], interrupt)?
-            }
-            Method::Iterative(iterative) => iterative.set_diagonal(&self.diagonal),
-        }
-        Ok(())
+        self.ldl.factor(&edges.values, &self.diagonal, |i| bounds[i], interrupt)
     }
 
     /// From now on `apply` maps `point` to `image`, and solves only for the difference from that
@@ -160,28 +117,12 @@ impl System {
     pub fn drop_anchor(&mut self) {
         self.rhs_offset.fill(0.0);
         self.image_offset.fill(0.0);
-        if let Method::Iterative(iterative) = &mut self.method {
-            iterative.forget();
-        }
     }
 
     #[inline(always)]
-    pub fn apply(
-        &mut self,
-        z: &[f64],
-        out: &mut [f64],
-        accuracy: Accuracy,
-        interrupt: Interrupt,
-    ) -> Result<(), Reason> {
+    pub fn apply(&mut self, z: &[f64], out: &mut [f64]) {
         self.scatter(z);
-        match &mut self.method {
-            Method::Direct(ldl) => ldl.solve(&mut self.rhs),
-            Method::Iterative(iterative) => {
-                let reduction =
-                    if accuracy == Accuracy::Full { FULL_REDUCTION } else { STEP_REDUCTION };
-                iterative.solve(&mut self.rhs, reduction, interrupt)?;
-            }
-        }
+        self.ldl.solve(&mut self.rhs);
         let Self { slots, rhs, weights, image_offset, assembly, pool, .. } = &*self;
         pool.for_each(parts(out.len(), [out]), |(part, [out])| {
             vectorised(
@@ -196,7 +137,6 @@ impl System {
                 },
             )
         });
-        Ok(())
     }
 
     #[inline(always)]
@@ -209,28 +149,8 @@ impl System {
         self.assembly.folded[row]
     }
 
-    /// The factorisation, unless the system is solved by conjugate gradients.
-    pub fn direct(&self) -> Option<&Ldl> {
-        match &self.method {
-            Method::Direct(ldl) => Some(ldl),
-            Method::Iterative(_) => None,
-        }
-    }
-
-    /// The steps of conjugate gradients since this was last asked.
-    pub fn take_inner_steps(&mut self) -> usize {
-        match &mut self.method {
-            Method::Direct(_) => 0,
-            Method::Iterative(iterative) => std::mem::take(&mut iterative.steps),
-        }
-    }
-
     pub fn work(&self) -> Work {
-        let work = match &self.method {
-            Method::Direct(ldl) => ldl.work,
-            Method::Iterative(iterative) => iterative.work(),
-        };
-        work.with_passes(self.weights.len())
+        self.ldl.work.with_passes(self.weights.len())
     }
 }
 

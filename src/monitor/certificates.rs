@@ -5,15 +5,38 @@ use super::tuning::{
     HALVING_STEPS, NEARLY_PROVED, PLAUSIBLE_CERTIFICATE, RETRY_FALL, RETRY_WAIT,
     SETTLED_CERTIFICATE,
 };
-use super::{Judged, Monitor};
-use crate::base::Vectors;
+use super::{Ending, Judged, Monitor};
 use crate::base::vectors::largest;
+use crate::base::{Iterate, Vectors};
 use crate::prepare::Answer;
 use crate::{Infeasibility, Unboundedness};
 
 impl Monitor<'_, '_> {
+    /// For a method with no embedding: the residuals of a direction as a proof and as a ray, unless it
+    /// is one.
+    pub fn assess_direction(&mut self, direction: &Iterate) -> Result<[f64; 2], Ending> {
+        let (_, [_, cx, by]) = self.measure(direction);
+        self.as_certificate(cx, by)
+    }
+
+    /// The latest iterate's residuals as a proof and as a ray, unless it is one.
+    pub(super) fn as_certificate(&mut self, cx: f64, by: f64) -> Result<[f64; 2], Ending> {
+        let as_proof = match self.as_proof(by) {
+            Judged::Proved(proof) => return Err(Ending::Infeasible(proof)),
+            Judged::Error(residual) => residual.min(1.0),
+        };
+        let as_ray = match self.as_ray(cx) {
+            Judged::Proved(ray) => return Err(Ending::Ray(ray)),
+            Judged::Error(residual) => residual.min(1.0),
+        };
+        if self.prepared.presolved().is_some() {
+            self.refusals += usize::from(self.holds_certificate(by));
+        }
+        Ok([as_proof, as_ray])
+    }
+
     /// The latest iterate's residual as a proof of infeasibility.
-    pub(super) fn as_proof(&mut self, by: f64) -> Judged<Infeasibility> {
+    fn as_proof(&mut self, by: f64) -> Judged<Infeasibility> {
         let (eps, step) = (self.settings.eps_infeas, self.budget.statistics.iterations);
         let (aty, units) = (&self.norms.aty, &self.norms.column_units);
         let residual = if by < 0.0 { largest(aty) / -by } else { f64::INFINITY };
@@ -33,7 +56,7 @@ impl Monitor<'_, '_> {
     }
 
     /// Likewise as a ray.
-    pub(super) fn as_ray(&mut self, cx: f64) -> Judged<Unboundedness> {
+    fn as_ray(&mut self, cx: f64) -> Judged<Unboundedness> {
         if cx >= 0.0 {
             self.ray.observe(false);
             return Judged::Error(f64::INFINITY);
@@ -70,7 +93,7 @@ impl Monitor<'_, '_> {
     }
 
     /// Whether the scaled problem has a certificate, though the user's has refused it.
-    pub(super) fn holds_certificate(&self, by: f64) -> bool {
+    fn holds_certificate(&self, by: f64) -> bool {
         let is_settled = by < 0.0 && largest(&self.norms.aty) <= -by * SETTLED_CERTIFICATE;
         is_settled || self.proof.is_steady() || self.ray.is_steady()
     }

@@ -147,22 +147,40 @@ impl<'a, 'b> Monitor<'a, 'b> {
             Judged::Proved(point) => return Ok(Check::Ended(Ending::Solved(point))),
             Judged::Error(ratio) => ratio,
         };
-        let as_proof = match self.as_proof(by) {
-            Judged::Proved(proof) => return Ok(Check::Ended(Ending::Infeasible(proof))),
-            Judged::Error(residual) => residual.min(1.0),
+        let certificates = match self.as_certificate(cx, by) {
+            Ok(residuals) => residuals,
+            Err(ending) => return Ok(Check::Ended(ending)),
         };
-        let as_ray = match self.as_ray(cx) {
-            Judged::Proved(ray) => return Ok(Check::Ended(Ending::Ray(ray))),
-            Judged::Error(residual) => residual.min(1.0),
-        };
-        if self.prepared.presolved().is_some() {
-            self.refusals += usize::from(self.holds_certificate(by));
-            if self.refusals >= MOST_REFUSALS {
-                return Ok(Check::Ended(Ending::Stalled));
-            }
+        self.conclude(norms[0], error_ratio, certificates)
+    }
+
+    /// For a method with no embedding: assesses its point, given the residuals of its directions.
+    pub fn assess_point(
+        &mut self,
+        point: &Iterate,
+        certificates: [f64; 2],
+    ) -> Result<Check, Reason> {
+        let (norms, gap_terms) = self.measure(point);
+        if gap_terms.iter().any(|term| term.is_nan()) {
+            return Ok(Check::Ended(Ending::Stalled));
+        }
+        match self.as_solution(norms, gap_terms) {
+            Judged::Proved(point) => Ok(Check::Ended(Ending::Solved(point))),
+            Judged::Error(ratio) => self.conclude(norms[0], ratio, certificates),
+        }
+    }
+
+    fn conclude(
+        &mut self,
+        scaled: Norms,
+        error_ratio: f64,
+        [as_proof, as_ray]: [f64; 2],
+    ) -> Result<Check, Reason> {
+        if self.prepared.presolved().is_some() && self.refusals >= MOST_REFUSALS {
+            return Ok(Check::Ended(Ending::Stalled));
         }
         self.budget.poll()?;
-        let ([scaled, _], steps) = (norms, self.budget.statistics.iterations);
+        let steps = self.budget.statistics.iterations;
         Ok(Check::Open(Assessment {
             primal: scaled.primal / scaled.primal_terms.max(f64::MIN_POSITIVE),
             dual: scaled.dual / scaled.dual_terms.max(f64::MIN_POSITIVE),

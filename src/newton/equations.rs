@@ -23,8 +23,7 @@ use super::tuning::{
 use crate::base::vectors::{add_multiple, assign, dot, largest, norm, scale, update, vectorised};
 use crate::base::{Interrupt, Iterate};
 use crate::kkt::krylov::{Direction, Krylov};
-use crate::kkt::ldl::Ldl;
-use crate::kkt::{Accuracy, Coupling, System};
+use crate::kkt::{Coupling, System};
 use crate::{Problem, Reason};
 
 pub(super) struct Equations<'a> {
@@ -110,7 +109,7 @@ impl<'a> Equations<'a> {
     /// An error comes either from too much regularisation, or from a factor that too little has
     /// made unstable. Returns whether the factor was stable.
     pub fn adapt_regularisation(&mut self, error: f64) -> bool {
-        let repaired = self.linear.system.direct().map_or(0, Ldl::repairs) > 0;
+        let repaired = self.linear.system.ldl.repairs() > 0;
         let stable = !(error.is_nan() || repaired && error > 10.0 * SMALL_ERROR);
         if !stable {
             self.regularisation *= 10.0;
@@ -286,8 +285,7 @@ fn solve_regularised(
         || {
             assign(&mut scratch[..n], rhs, roots, |f, root| f / root);
             assign(&mut scratch[n..], &rhs[n..], &roots[n..], |f, root| -f / root);
-            let never = &mut || Ok(());
-            let _ = system.apply(scratch, out, Accuracy::Full, never);
+            system.apply(scratch, out);
             update(out, roots, |z, root| z / root);
         },
     );

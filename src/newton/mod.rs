@@ -47,13 +47,15 @@ pub(crate) fn finish(
     if !coupling.edges.values.is_empty() {
         let (assembly, backend) = (Assembly::new(problem, Some(&coupling)), backend.clone());
         let size = assembly.edges.values.len() + assembly.edges.rows;
-        let mut set_up =
-            Task::new(size, move |interrupt| System::new(assembly, &backend, interrupt));
+        let mut set_up = Task::new(size, move |interrupt| {
+            let ordering = backend.order(&assembly.edges, interrupt)?;
+            Ok(ordering.map(|ordering| System::new(assembly, ordering, &backend)).transpose()?)
+        });
         own = match set_up.finish(&mut || monitor.budget.poll()) {
-            Ok(system) if system.direct().is_some() => Some(system),
+            Ok(Some(system)) => Some(system),
             Err(Stop::Limit(reason)) => return Err(reason),
             // A factor that is too large is a breakdown like any other.
-            Ok(_) | Err(Stop::Failed(_)) => return Ok(Ending::Inconclusive),
+            Ok(None) | Err(Stop::Failed(_)) => return Ok(Ending::Inconclusive),
         };
     }
     let equations = Equations::new(problem, own.as_mut().unwrap_or(system), coupling);

@@ -1,9 +1,7 @@
 //! Drops the inequalities whose right-hand side is +∞.
 
-use super::Kept;
 use crate::Problem;
-use crate::base::Vectors;
-use crate::base::matrix::Matrix;
+use crate::base::{Kept, Vectors};
 
 pub(crate) struct FreeRows {
     kept: Kept,
@@ -16,10 +14,7 @@ impl FreeRows {
         }
         let (m, is_kept) = (problem.b.len(), |row: usize| problem.b[row].is_finite());
         let kept = Kept::new(m, (0..m).filter(|&row| is_kept(row)));
-        let places = kept.places();
-        let entries = problem.a.entries().filter(|&(row, _, _)| is_kept(row));
-        let entries = entries.map(|(row, column, value)| (places[row] as usize, column, value));
-        let a = Matrix::bucket((kept.len(), problem.c.len()), entries);
+        let a = problem.a.select(&kept, &Kept::new(problem.c.len(), 0..problem.c.len()));
         let b = kept.iter().map(|row| problem.b[row]).collect();
         let mut cones = problem.cones.clone();
         cones.nonnegative -= m - kept.len();

@@ -9,7 +9,6 @@ mod box_rows;
 mod chordal;
 mod equilibrate;
 mod free_rows;
-mod kept;
 pub(crate) mod noise_rows;
 mod presolve;
 mod ties;
@@ -21,7 +20,6 @@ pub(crate) use box_rows::BoxRows;
 use chordal::Decomposition;
 pub(crate) use equilibrate::Scaling;
 use free_rows::FreeRows;
-use kept::Kept;
 use presolve::Presolve;
 
 use crate::base::{Iterate, Vectors};

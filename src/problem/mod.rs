@@ -170,6 +170,11 @@ impl Problem {
         (self.b.len(), self.c.len())
     }
 
+    /// The entries of A and P, and the rows.
+    pub(crate) fn size(&self) -> usize {
+        self.a.values.len() + self.p.values.len() + self.b.len()
+    }
+
     /// out ← (Px + Aᵀy + cτ, bτ − Ax), the first two rows of the embedding.
     pub(crate) fn apply_operator(&self, x: &[f64], y: &[f64], tau: f64, out: &mut [f64]) {
         let (top, bottom) = out.split_at_mut(x.len());

@@ -34,6 +34,8 @@ const LARGE_SLACK: f64 = 1e-3;
 /// Each linear solve cuts the residual by this factor, or uses so many directions.
 const REDUCTION: f64 = 1e-7;
 const DIRECTIONS: usize = 40;
+/// The most work without a factor, as refinement cannot be interrupted.
+const MOST_UNAIDED: f64 = 2e9;
 
 pub(super) struct System<'a> {
     /// M, and then the cost.
@@ -59,7 +61,7 @@ impl System<'_> {
         let open = self.equations.entries().filter(|&(i, _, _)| is_open[i]);
         let open = Matrix::bucket((count, v.len()), open);
         let (mut residual, mut weights) = (vec![0.0; count], vec![0.0; count]);
-        let (mut solver, mut record, mut idle) = (None, f64::INFINITY, 0);
+        let (mut solver, mut record, mut idle, mut unaided) = (None, f64::INFINITY, 0, 0.0);
         let (given, mut prunings) = (v.to_vec(), [false, true].into_iter());
         for _ in 0..ROUNDS {
             self.equations.multiply(v, &mut residual);
@@ -94,6 +96,11 @@ impl System<'_> {
             let (normal, krylov) = solver.get_or_insert_with(|| {
                 (NormalEquations::new(&open), Krylov::new(DIRECTIONS, v.len(), count))
             });
+            let round = (DIRECTIONS * (open.values.len() + DIRECTIONS * v.len())) as f64;
+            unaided += if normal.is_none() { round } else { 0.0 };
+            if normal.is_none() && (self.is_linear || unaided > MOST_UNAIDED) {
+                break;
+            }
             normal.iter_mut().for_each(|normal| normal.factor(&open, &weights, &sizes));
             slacks.iter().for_each(|&(equation, _, _)| residual[equation] = 0.0);
             let goal = (REDUCTION * error).max(if error > exact {

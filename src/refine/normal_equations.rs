@@ -3,8 +3,8 @@
 
 use crate::LinearSolver;
 use crate::base::matrix::Matrix;
-use crate::kkt::affordable_ordering;
 use crate::kkt::ldl::{Backend, Ldl};
+use crate::kkt::order_within;
 
 /// δ. The Krylov method undoes it.
 const REGULARISATION: f64 = 1e-12;
@@ -39,7 +39,9 @@ impl NormalEquations {
         }
         (count..size).for_each(|_| edges.end_column());
         let ordering =
-            affordable_ordering(&edges).ok()?.filter(|found| found.multiplications <= MOST_WORK)?;
+            order_within(&edges, |fill| fill.multiplications <= MOST_WORK, &mut || Ok(()))
+                .ok()?
+                .ok()?;
         let backend = Backend { solver: LinearSolver::Supernodal, pool: pool::Pool::default() };
         let ldl = Ldl::new(&edges, ordering, &backend).ok()?;
         let diagonal = (0..size).map(|i| if i < count { 1.0 } else { -REGULARISATION }).collect();

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::diagnosis::diagnose;
 use super::origin;
-use super::phases::{Entry, Phases};
+use super::phases::Entry;
 use super::ray_search::RaySearch;
+use super::route::Route;
 use super::tuning::{RESCALINGS, SECOND_PROOF_STEPS, THIN_MARGIN};
 use super::update::Start;
 use crate::base::vectors::largest_of;
@@ -13,7 +14,6 @@ use crate::base::{Budget, Interrupt, Iterate, Stop, Task, Vectors};
 use crate::kkt::ldl::Backend;
 use crate::monitor::{Ending, Monitor, Symptoms};
 use crate::prepare::{Answer, Change, Prepared, Reductions};
-use crate::splitting::Splitting;
 use crate::verdict::is_fragile;
 use crate::{Point, Problem, Reason, Settings, Unboundedness, Verdict};
 
@@ -32,7 +32,7 @@ pub(super) enum Conclusion {
 
 pub(super) struct Engine {
     prepared: Prepared,
-    splitting: Splitting,
+    route: Route,
     /// Where the last solve ended, on the scaled problem.
     last: Option<Iterate>,
 }
@@ -55,7 +55,7 @@ impl Engine {
         reductions: Reductions,
     ) -> Task<Self> {
         let (problem, context) = (Arc::clone(problem), context.clone());
-        Task::new(size(&problem), move |interrupt| {
+        Task::new(problem.size(), move |interrupt| {
             let mut start = Start::Last;
             if let Some((mut engine, change)) = earlier {
                 if engine.refresh(&problem, reductions, change) {
@@ -69,21 +69,17 @@ impl Engine {
         })
     }
 
-    fn on(
-        prepared: Prepared,
-        Context { settings, backend }: &Context,
-        interrupt: Interrupt,
-    ) -> Result<Self, Stop> {
+    fn on(prepared: Prepared, context: &Context, interrupt: Interrupt) -> Result<Self, Stop> {
         interrupt()?;
-        let splitting = Splitting::new(&prepared.problem, settings, backend, interrupt)?;
-        Ok(Self { prepared, splitting, last: None })
+        let route = Route::new(&prepared.problem, context, interrupt)?;
+        Ok(Self { prepared, route, last: None })
     }
 
     /// Follows a change of the data. Returns false if the problem must be set up afresh.
     fn refresh(&mut self, problem: &Problem, reductions: Reductions, change: Change) -> bool {
         let change = self.prepared.refresh(problem, reductions, change);
-        if change == Change::Matrices {
-            self.splitting.reload(&self.prepared.problem);
+        if change != Change::All {
+            self.route.reload(&self.prepared.problem, change == Change::Matrices);
         }
         change != Change::All
     }
@@ -105,7 +101,7 @@ impl Engine {
     }
 
     fn fit_metric(&mut self) {
-        self.splitting.fit_metric(&self.prepared.problem, self.last.as_ref().map(|last| &last.v));
+        self.route.fit_metric(&self.prepared.problem, self.last.as_ref().map(|last| &last.v));
     }
 
     /// Iterates up to a conclusion, and again without presolve if that may have spoilt it.
@@ -162,18 +158,16 @@ impl Engine {
         budget.statistics.presolved = budget.statistics.presolved.or(self.prepared.presolved());
         let (mut rescalings, mut best) = (0, None::<(Point, Symptoms)>);
         let reason = loop {
-            let Self { prepared, splitting, last } = self;
+            let Self { prepared, route, last } = self;
             let newton_steps = budget.statistics.newton_steps;
             let mut monitor =
                 Monitor::new(original, prepared, settings, budget, backend.pool.clone());
             monitor.may_rescale = rescalings < RESCALINGS;
             let entry = last
                 .take()
-                .map_or(Entry::Cold, if rescalings > 0 { Entry::Rescaled } else { Entry::Warm });
+                .map_or(Entry::Cold, if rescalings > 0 { Entry::Continued } else { Entry::Warm });
             let (problem, rays) = (&prepared.problem, RaySearch::new(original, context));
-            let ending =
-                Phases { problem, settings, backend, splitting, rays }.run(entry, &mut monitor);
-            splitting.report(&mut monitor.budget.statistics);
+            let ending = route.run((problem, context), entry, rays, &mut monitor);
 
             *last = match ending {
                 Ok(Ending::Solved(_) | Ending::Unbalanced) => Some(monitor.latest().clone()),
@@ -182,7 +176,7 @@ impl Engine {
             };
             // Splitting's own metric is out of date if it did not find this point itself.
             if last.is_none() || monitor.budget.statistics.newton_steps > newton_steps {
-                splitting.fit_metric(problem, last.as_ref().map(|last| &last.v));
+                route.fit_metric(problem, last.as_ref().map(|last| &last.v));
             }
             let reason = match ending {
                 Ok(Ending::Solved(point)) => return Conclusion::Verdict(Verdict::Solved(point)),
@@ -217,7 +211,7 @@ impl Engine {
         let Some(mut point) = self.last.take() else { return Ok(()) };
         let (prepared, context) = (self.prepared.rescaled(problem, &mut point), context.clone());
         let mut set_up =
-            Task::new(size(problem), move |interrupt| Self::on(prepared, &context, interrupt));
+            Task::new(problem.size(), move |interrupt| Self::on(prepared, &context, interrupt));
         match set_up.finish(&mut || budget.poll()) {
             Ok(rescaled) => *self = Self { last: Some(point), ..rescaled },
             Err(Stop::Limit(reason)) => return Err(reason),
@@ -226,10 +220,6 @@ impl Engine {
         }
         Ok(())
     }
-}
-
-fn size(problem: &Problem) -> usize {
-    problem.a.values.len() + problem.p.values.len() + problem.b.len()
 }
 
 impl Conclusion {

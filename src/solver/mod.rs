@@ -8,7 +8,9 @@ mod engine;
 mod handover;
 mod phases;
 mod ray_search;
+mod route;
 mod stall;
+mod subproblem;
 mod tuning;
 mod update;
 

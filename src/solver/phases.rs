@@ -16,8 +16,17 @@ pub(super) enum Entry {
     Cold,
     /// An earlier answer.
     Warm(Iterate),
-    /// Where this solve failed, before its cones were scaled afresh.
-    Rescaled(Iterate),
+    /// Where this solve had got to, without a factor or before its cones were scaled afresh.
+    Continued(Iterate),
+}
+
+impl Entry {
+    pub fn into_start(self) -> Option<Iterate> {
+        match self {
+            Self::Cold => None,
+            Self::Warm(start) | Self::Continued(start) => Some(start),
+        }
+    }
 }
 
 /// One run on a prepared problem.
@@ -36,10 +45,10 @@ impl Phases<'_> {
         let start = match entry {
             Entry::Cold => Iterate::origin(self.problem.shape()),
             Entry::Warm(start) => self.unless_far(start, monitor),
-            Entry::Rescaled(start) if newton_work.is_finite() => {
+            Entry::Continued(start) if newton_work.is_finite() => {
                 return self.finish(start, monitor);
             }
-            Entry::Rescaled(start) => start,
+            Entry::Continued(start) => start,
         };
         let mut handover = Handover::new(self.problem, newton_work, is_warm);
         let (mut stall, mut spent) = (Stall::new(monitor.budget.statistics.iterations, false), 0.0);
@@ -96,7 +105,8 @@ impl Phases<'_> {
 
     /// Infinite if there can be no finish.
     fn newton_work(&self) -> f64 {
-        let work = self.splitting.factor_work().filter(|_| self.settings.method == Method::Auto);
+        let work =
+            Some(self.splitting.system().work()).filter(|_| self.settings.method == Method::Auto);
         work.and_then(|work| newton::expected_work(self.problem, work)).unwrap_or(f64::INFINITY)
     }
 

@@ -43,3 +43,13 @@ pub const THIN_MARGIN: f64 = 1e-8;
 pub const SECOND_PROOF_STEPS: usize = 1000;
 /// How often one solve may scale its cones afresh.
 pub const RESCALINGS: usize = 3;
+
+// With a factor or without.
+
+/// Steps without a factor are given this share of the work of a solve with one. They are tried only if
+/// that is enough for so many of them.
+pub const UNFACTORED_SHARE: f64 = 0.3;
+pub const EXPECTED_STEPS: f64 = 2000.0;
+/// A working set is solved to this share of the tolerance, in at most so many steps.
+pub const SUBPROBLEM_ACCURACY: f64 = 0.01;
+pub const SUBPROBLEM_STEPS: usize = 2000;

@@ -11,11 +11,9 @@ use anderson::Step;
 use pool::Pool;
 
 use super::map::Map;
-use super::tuning::{
-    BLOCKS_TO_GROW, EARLY_SLACK, GROWTH, INEXACT_SLACK, LONGEST_BLOCK, MEMORY, SETTLING_STEPS,
-};
+use super::tuning::{BLOCKS_TO_GROW, EARLY_SLACK, GROWTH, LONGEST_BLOCK, MEMORY, SETTLING_STEPS};
 use crate::base::Budget;
-use crate::{Accelerator, Problem, Reason, Settings};
+use crate::{Problem, Reason, Settings};
 
 pub(super) struct Acceleration {
     accelerator: Option<anderson::Accelerator>,
@@ -29,32 +27,18 @@ pub(super) struct Acceleration {
     block: usize,
     age: usize,
     longest_block: usize,
-    early_slack: f64,
     /// The relative residual of the last step, where a test has found it already.
     residual: Option<f64>,
 }
 
 impl Acceleration {
-    pub fn new(problem: &Problem, settings: &Settings, inexact: bool, pool: &Pool) -> Self {
+    pub fn new(problem: &Problem, settings: &Settings, pool: &Pool) -> Self {
         let (n, cones) = (problem.c.len(), &problem.cones);
         let (first, dimension) = (n + cones.zero, n + problem.b.len() + 1);
         let has_matrices = cones.semidefinite.len() + cones.complex_semidefinite.len() > 0;
         let (memory, longest_block) =
             (MEMORY[usize::from(has_matrices)], LONGEST_BLOCK[usize::from(has_matrices)]);
-        let method = match settings.accelerator {
-            Accelerator::Aa1Safe => Some(anderson::Method::SafeTypeOne),
-            Accelerator::Aa1 => Some(anderson::Method::TypeOne),
-            Accelerator::Aa2 => Some(anderson::Method::TypeTwo),
-            Accelerator::None => None,
-        };
-        let accelerator = method.map(|method| {
-            let mut inner = anderson::Settings::for_method(method);
-            inner.memory = settings.memory.unwrap_or(memory);
-            // The map is averaged already.
-            inner.averaging = 1.0;
-            let accelerator = anderson::Accelerator::new(dimension - first, &inner);
-            accelerator.expect("the memory is validated").pool(pool.clone())
-        });
+        let accelerator = settings.build_accelerator(dimension - first, memory, pool);
         let start = vec![0.0; if accelerator.is_some() { dimension } else { 0 }];
         Self {
             accelerator,
@@ -64,7 +48,6 @@ impl Acceleration {
             block: 1,
             age: 0,
             longest_block,
-            early_slack: if inexact { INEXACT_SLACK } else { EARLY_SLACK },
             residual: None,
         }
     }
@@ -120,7 +103,7 @@ impl Acceleration {
         }
         let (first, (free, point)) = (*first, start.split_at_mut(*first));
         if accelerator.advance(point, &w[first..]) == Step::Trial {
-            let slack = if self.block == 1 { self.early_slack } else { 1.0 };
+            let slack = if self.block == 1 { EARLY_SLACK } else { 1.0 };
             let allowed = slack * self.residual.unwrap_or_else(|| map.relative_residual(w));
             free.copy_from_slice(&w[..first]);
             map.pool.copy(&mut w[first..], point);

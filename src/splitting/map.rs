@@ -18,9 +18,8 @@ use pool::{Pool, parts};
 
 use super::tuning::RELAXATION;
 use crate::base::vectors::{assign, dot, shared_assign, shared_sum, sum_of, update, vectorised};
-use crate::base::{Budget, Interrupt, Iterate, Stop, Vectors};
-use crate::kkt::ldl::Backend;
-use crate::kkt::{Accuracy, Assembly, System};
+use crate::base::{Budget, Iterate, Vectors};
+use crate::kkt::System;
 use crate::{Problem, Reason};
 
 pub(super) struct Map {
@@ -46,13 +45,13 @@ pub(super) struct Map {
 }
 
 impl Map {
-    pub fn new(problem: &Problem, backend: &Backend, interrupt: Interrupt) -> Result<Self, Stop> {
+    pub fn new(problem: &Problem, system: System, pool: &Pool) -> Self {
         let (n, size) = (problem.c.len(), problem.c.len() + problem.b.len());
         let mut cones = problem.cones.clone();
         (cones.zero, cones.nonnegative) = (0, 0);
-        Ok(Self {
-            system: System::new(Assembly::new(problem, None), backend, interrupt)?,
-            pool: backend.pool.clone(),
+        Self {
+            system,
+            pool: pool.clone(),
             variables: n,
             free: n + problem.cones.zero,
             linear: n + problem.cones.linear_rows(),
@@ -63,8 +62,8 @@ impl Map {
             resolved: vec![0.0; size + 1],
             reflected: vec![0.0; size + 1],
             projected: vec![0.0; cones.rows()],
-            projector: Projector::new(&cones).pool(backend.pool.clone()),
-        })
+            projector: Projector::new(&cones).pool(pool.clone()),
+        }
     }
 
     /// The work of one step.
@@ -73,7 +72,7 @@ impl Map {
     }
 
     /// Takes up b and c, once the system is factored.
-    pub fn load(&mut self, problem: &Problem, interrupt: Interrupt) -> Result<(), Reason> {
+    pub fn load(&mut self, problem: &Problem) {
         self.system.drop_anchor();
         let size = self.slope.len();
         let (data, tau_root) = (&mut self.resolved[..size], self.roots[size]);
@@ -82,9 +81,8 @@ impl Map {
         {
             *data = value / (root * tau_root);
         }
-        self.system.apply(data, &mut self.slope, Accuracy::Full, interrupt)?;
+        self.system.apply(data, &mut self.slope);
         self.slope_squared = dot(&self.slope, &self.slope);
-        Ok(())
     }
 
     /// Makes the linear solve exact at u = (x, y, τ), and so nearly exact close to it.
@@ -109,12 +107,12 @@ impl Map {
             || {
                 let size = self.slope.len();
                 let resolved = &mut self.resolved[..size];
-                self.system.apply(&w[..size], resolved, Accuracy::Step, &mut || budget.poll())?;
+                self.system.apply(&w[..size], resolved);
                 let rise = self.rise_of_tau(w);
                 self.reflect_and_relax(w, rise);
-                Ok(())
             },
-        )
+        );
+        Ok(())
     }
 
     /// The τ of ũ, less the anchor's. It is the larger root of ⟨ũ, ũ − w⟩ = ⟨ũ, Q(ũ)⟩ = 0.

@@ -25,12 +25,10 @@ pub(super) struct Metric {
     /// The sum of ln(primal/dual residual) over the checks since the last update, and their number.
     imbalance: f64,
     samples: f64,
-    /// 1 if the system is solved by conjugate gradients, to index the tuned pairs.
-    iterative: usize,
 }
 
 impl Metric {
-    pub fn new(problem: &Problem, iterative: bool) -> Self {
+    pub fn new(problem: &Problem) -> Self {
         let (m, cones) = (problem.b.len(), &problem.cones);
         let largest_cone = cones.nonlinear().map(|(_, rows)| rows.len()).max();
         Self {
@@ -40,7 +38,6 @@ impl Metric {
             aims: vec![0.0; largest_cone.unwrap_or(0)],
             imbalance: 0.0,
             samples: 0.0,
-            iterative: iterative.into(),
         }
     }
 
@@ -49,7 +46,7 @@ impl Metric {
         let (n, m, zero) = (problem.c.len(), problem.b.len(), problem.cones.zero);
         self.applied.copy_from_slice(&self.stiffness);
         roots[..n].fill((RHO_X * self.sigma).sqrt());
-        roots[n..n + zero].fill(1.0 / (EQUALITY[self.iterative] * self.sigma).sqrt());
+        roots[n..n + zero].fill(1.0 / (EQUALITY * self.sigma).sqrt());
         let unit = 1.0 / self.sigma.sqrt();
         for (root, stiffness) in roots[n + zero..].iter_mut().zip(&self.stiffness[zero..]) {
             *root = unit * (-0.5 * stiffness).exp();
@@ -71,7 +68,7 @@ impl Metric {
         eager: bool,
     ) -> bool {
         let imbalance = std::mem::take(&mut self.imbalance) / std::mem::take(&mut self.samples);
-        let unbalanced = imbalance.abs() > BALANCED[self.iterative].ln();
+        let unbalanced = imbalance.abs() > BALANCED.ln();
         if unbalanced {
             self.sigma =
                 (self.sigma * (0.5 * imbalance).exp()).clamp(1.0 / SIGMA_RANGE, SIGMA_RANGE);
@@ -79,7 +76,7 @@ impl Metric {
         self.drift(
             problem,
             pair,
-            if eager { EAGER_RATE } else { RATE[self.iterative] },
+            if eager { EAGER_RATE } else { RATE },
             (errors.primal * errors.dual).sqrt(),
         );
         unbalanced
@@ -93,9 +90,9 @@ impl Metric {
     }
 
     fn drift(&mut self, problem: &Problem, Vectors { y, s, .. }: &Vectors, rate: f64, error: f64) {
-        let Self { sigma, iterative, stiffness, aims, .. } = self;
+        let Self { sigma, stiffness, aims, .. } = self;
         let (zero, linear) = (problem.cones.zero, problem.cones.linear_rows());
-        let (sigma, range) = (*sigma, STIFFEST[*iterative]);
+        let (sigma, range) = (*sigma, STIFFEST);
         let most = range.ln();
         let aim = |y: f64, s: f64, blur: f64| match (y + blur, sigma * s + blur) {
             (y, s) if y > range * s => most,
@@ -107,10 +104,8 @@ impl Metric {
         let typical = |y: &[f64], s: &[f64]| {
             ((dot(y, y) + sigma * sigma * dot(s, s)) / y.len() as f64).sqrt()
         };
-        // Wavering rows must not stiffen either.
-        let blur = *iterative as f64 * BLUR * error * typical(&y[zero..linear], &s[zero..linear]);
         for row in zero..linear {
-            approach(&mut stiffness[row], aim(y[row], s[row], blur));
+            approach(&mut stiffness[row], aim(y[row], s[row], 0.0));
         }
         // A curved cone passes through every ratio, so sizes below the error must not count.
         let blur = BLUR * error * typical(&y[linear..], &s[linear..]);

@@ -17,11 +17,11 @@ use map::Map;
 use metric::Metric;
 use schedule::Schedule;
 
+use crate::base::matrix::Matrix;
 use crate::base::vectors::{norm, scale};
-use crate::base::work::Work;
-use crate::base::{Budget, Interrupt, Iterate, Stop, Vectors};
-use crate::kkt::System;
-use crate::kkt::ldl::Backend;
+use crate::base::{Budget, Iterate, Stop, Vectors};
+use crate::kkt::ldl::{Backend, Ordering};
+use crate::kkt::{Assembly, System};
 use crate::monitor::{Assessment, Check, Ending, Monitor};
 use crate::{Problem, Reason, Settings};
 
@@ -37,26 +37,27 @@ pub(crate) struct Splitting {
 }
 
 impl Splitting {
+    /// `choose` orders the linear system, or declines to factor it.
     pub fn new(
         problem: &Problem,
         settings: &Settings,
         backend: &Backend,
-        interrupt: Interrupt,
-    ) -> Result<Self, Stop> {
+        choose: impl FnOnce(&Matrix) -> Result<Option<Ordering>, Stop>,
+    ) -> Result<Option<Self>, Stop> {
         let (n, m) = (problem.c.len(), problem.b.len());
         let adaptive = settings.metric == crate::Metric::Adaptive;
         let automorphisms = if adaptive { Automorphisms::new(problem) } else { None };
-        let map = Map::new(transformed(&automorphisms, problem), backend, interrupt)?;
-        let iterative = map.system.direct().is_none();
-        Ok(Self {
-            metric: Metric::new(problem, iterative),
-            map,
+        let assembly = Assembly::new(transformed(&automorphisms, problem), None);
+        let Some(ordering) = choose(&assembly.edges)? else { return Ok(None) };
+        Ok(Some(Self {
+            metric: Metric::new(problem),
+            map: Map::new(problem, System::new(assembly, ordering, backend)?, &backend.pool),
             automorphisms,
-            acceleration: Acceleration::new(problem, settings, iterative, &backend.pool),
+            acceleration: Acceleration::new(problem, settings, &backend.pool),
             adaptive,
             factored: false,
             w: vec![0.0; n + m + 1],
-        })
+        }))
     }
 
     /// Iterates up to an ending. `review` may bring one about, given the work done and the errors.
@@ -147,7 +148,7 @@ impl Splitting {
         self.automorphisms.iter_mut().for_each(|all| all.load_vectors(problem));
         self.transform(1.0, &mut iterate.v);
         let problem = transformed(&self.automorphisms, problem);
-        self.map.load(problem, &mut || budget.poll())?;
+        self.map.load(problem);
         self.map.write(iterate, &mut self.w);
         // The map is homogeneous, so this changes nothing but keeps the numbers in range.
         let unit = 1.0 / norm(&self.w);
@@ -169,7 +170,7 @@ impl Splitting {
         self.metric.write_roots(problem, roots);
         system.factor(&problem.p, roots, None, &mut || budget.poll())?;
         self.factored = true;
-        budget.statistics.factorisations += usize::from(system.direct().is_some());
+        budget.statistics.factorisations += 1;
         Ok(())
     }
 
@@ -191,7 +192,7 @@ impl Splitting {
         if !self.adaptive {
             return;
         }
-        self.metric = Metric::new(problem, self.map.system.direct().is_none());
+        self.metric = Metric::new(problem);
         self.automorphisms.iter_mut().for_each(Automorphisms::reset);
         self.factored = false;
         let Some(mut point) = point.cloned() else { return };
@@ -209,15 +210,8 @@ impl Splitting {
         &mut self.map.system
     }
 
-    /// What the linear system costs, if it is solved by a factorisation.
-    pub fn factor_work(&self) -> Option<Work> {
-        self.map.system.direct().map(|_| self.map.system.work())
-    }
-
-    pub fn report(&mut self, statistics: &mut crate::Statistics) {
-        statistics.cg_steps += self.map.system.take_inner_steps();
-        let entries = self.map.system.direct().map_or(0, |ldl| ldl.entries);
-        statistics.factor_entries = statistics.factor_entries.max(entries);
+    pub fn system(&self) -> &System {
+        &self.map.system
     }
 }
 

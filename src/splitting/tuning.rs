@@ -2,7 +2,7 @@
 //!
 //! Halving or doubling one changes the work on small public problems by at most 3%, but for
 //! `RELAXATION`, `RHO_TAU`, `SPACING`, `SETTLING_STEPS` and `TURN_RATE`, at up to 12%. That leaves out the
-//! pairs, and the constants for warm starts and conjugate gradients.
+//! pairs, and the constants for warm starts.
 
 // The step.
 
@@ -16,15 +16,13 @@ pub const RHO_X: f64 = 1e-6;
 pub const RHO_TAU: f64 = 10.0;
 /// The largest σ.
 pub const SIGMA_RANGE: f64 = 1e6;
-/// The largest f, and the f of an equality: with a factor, and with conjugate gradients, whose steps
-/// grow with the spread of the weights.
-pub const STIFFEST: [f64; 2] = [1e6, 1e3];
-pub const EQUALITY: [f64; 2] = [1e7, 1e3];
-/// The share of the way to its aim that ln f goes in one update, likewise.
-pub const RATE: [f64; 2] = [0.2, 0.7];
-/// σ moves once one relative residual is this many times the other. Among very many rows some always
-/// waver, and each flip is a spike in the dual residual, which σ must not follow.
-pub const BALANCED: [f64; 2] = [100.0, 1e4];
+/// The largest f, and the f of an equality.
+pub const STIFFEST: f64 = 1e6;
+pub const EQUALITY: f64 = 1e7;
+/// The share of the way to its aim that ln f goes in one update.
+pub const RATE: f64 = 0.2;
+/// σ moves once one relative residual is this many times the other.
+pub const BALANCED: f64 = 100.0;
 /// The rate after a warm start.
 pub const EAGER_RATE: f64 = 0.7;
 /// A change of f by less than this factor is not worth a factorisation.
@@ -69,5 +67,3 @@ pub const BLOCKS_TO_GROW: usize = 30;
 /// While blocks are single steps a trial may raise the relative residual this many times, since
 /// its secant pair repairs the harm. Later it may not raise it at all.
 pub const EARLY_SLACK: f64 = 100.0;
-/// Conjugate gradients make the pairs less trustworthy.
-pub const INEXACT_SLACK: f64 = 1.0;

@@ -10,7 +10,6 @@ fn allocations(problem: &Problem, settings: &mut Settings, steps: usize) -> u64 
     let solve = || {
         let outcome = problem.solve(settings).unwrap();
         assert_eq!(outcome.statistics.iterations, steps, "{}", outcome.verdict.status());
-        assert_eq!(outcome.statistics.cg_steps > 0, settings.linear_solver == LinearSolver::Cg);
     };
     allocation_counter::measure(solve).count_total
 }
@@ -23,7 +22,7 @@ fn further_steps_allocate_nothing() {
     let problem = recipe.plant().data.problem();
     let mut faults = Faults::default();
     for accelerator in [Aa1Safe, Aa1, Aa2, Accelerator::None] {
-        for linear_solver in [LinearSolver::Ldl, LinearSolver::Supernodal, LinearSolver::Cg] {
+        for linear_solver in [LinearSolver::Ldl, LinearSolver::Supernodal, LinearSolver::None] {
             for metric in [Metric::Fixed, Metric::Adaptive] {
                 let mut settings = capped(Method::Splitting, 0);
                 // Out of reach, so that the steps run out.

@@ -41,18 +41,96 @@ fn loose(linear_solver: LinearSolver, max_iterations: usize) -> Settings {
 }
 
 #[test]
-fn rows_that_waver_do_not_hold_up_conjugate_gradients() {
+fn a_problem_that_fills_in_is_solved_without_a_factor() {
     let (problem, optimum) = random_lp();
-    let outcome = prove(&problem, &loose(LinearSolver::Cg, 120), "solved").unwrap();
-    require_objective(&outcome, optimum, 1e-3 * optimum.abs()).unwrap();
+    for linear_solver in [LinearSolver::Auto, LinearSolver::Cg] {
+        let outcome = prove(&problem, &loose(linear_solver, 1000), "solved").unwrap();
+        require_objective(&outcome, optimum, 1e-3 * optimum.abs()).unwrap();
+        assert_eq!(outcome.statistics.factorisations, 0);
+    }
+}
+
+/// A random cover of `rows` by ten columns for each, with whole costs. Few are chosen.
+fn cover(rows: usize, mut weight: impl FnMut(&mut Rng) -> f64) -> Problem {
+    let (mut random, columns) = (Rng::with_seed(1), 10 * rows);
+    let mut a = TriMat::new((rows + columns, columns));
+    for column in 0..columns {
+        for row in [column % rows, random.usize(..rows), random.usize(..rows), random.usize(..rows)]
+        {
+            a.add_triplet(row, column, -weight(&mut random));
+        }
+        a.add_triplet(rows + column, column, -1.0);
+    }
+    let c = (0..columns).map(|_| random.u8(1..100).into()).collect();
+    let b = (0..rows + columns).map(|row| -f64::from(row < rows)).collect();
+    Problem::new(c, a.to_csc::<usize>().view(), b, Cones::new().nonnegative(rows + columns))
+        .unwrap()
+}
+
+#[test]
+fn a_working_set_is_finished_by_newton_steps() {
+    let problem = cover(2000, |random| 1.0 + random.f64());
+    let outcome = prove(&problem, &Settings::with_eps(1e-10), "solved").unwrap();
+    let work = outcome.statistics;
+    // The whole factor would have a dense triangle of over a thousand rows.
+    assert!(work.factorisations > 0 && work.factor_entries < 500_000, "{work:?}");
+}
+
+#[test]
+fn a_factor_is_formed_once_steps_without_it_prove_slow() {
+    // Square equations with a random pattern are ill-conditioned, and fill in.
+    let (problem, optimum) = planted(Cones::new().zero(640), 640, 6, 640);
+    let mut settings = capped(Method::Auto, 100);
+    (settings.eps_abs, settings.eps_rel) = (1e-11, 1e-11);
+    assert_eq!(problem.solve(&settings).unwrap().statistics.factorisations, 0);
+    settings.max_iterations = 100_000;
+    let outcome = prove(&problem, &settings, "solved").unwrap();
+    require_objective(&outcome, optimum, 1e-6 * optimum.abs()).unwrap();
+    assert!(outcome.statistics.factorisations > 0);
+}
+
+#[test]
+fn certificates_are_found_on_a_working_set() {
+    let problem = cover(1500, |_| 1.0);
+    let (a, mut b, mut c) = (problem.a(), problem.b().to_vec(), problem.c().to_vec());
+    c[7] = -1.0;
+    let unbounded = Problem::new(c, a, b.clone(), problem.cones().clone()).unwrap();
+    prove(&unbounded, &loose(LinearSolver::None, 5000), "unbounded").unwrap();
+
+    let mut limited = TriMat::new((a.rows() + 1, a.cols()));
+    a.iter().for_each(|(&value, (i, j))| limited.add_triplet(i as usize, j as usize, value));
+    problem.c().iter().enumerate().for_each(|(j, &c)| limited.add_triplet(a.rows(), j, c));
+    let least = prove(&problem, &loose(LinearSolver::None, 20_000), "solved").unwrap();
+    b.push(0.9 * least.solution().unwrap().objective);
+    let (c, cones) = (problem.c().to_vec(), problem.cones().clone().nonnegative(1));
+    let infeasible = Problem::new(c, limited.to_csc::<usize>().view(), b, cones).unwrap();
+    prove(&infeasible, &loose(LinearSolver::None, 20_000), "infeasible").unwrap();
+}
+
+#[test]
+fn a_p_that_is_too_dear_to_factor_is_refused_or_warned_of() {
+    let (n, mut random) = (30_000, Rng::with_seed(1));
+    let pairs = (1..n).flat_map(|j| [j; 8]).map(|j| (random.usize(..j), j, random.f64() - 0.5));
+    let pairs: Vec<_> = pairs.collect();
+    let check = |diagonal: f64| {
+        let mut p = TriMat::new((n, n));
+        let entries = pairs.iter().copied().chain((0..n).map(|j| (j, j, diagonal)));
+        entries.for_each(|(i, j, value)| p.add_triplet(i, j, value));
+        let a = TriMat::new((0, n)).to_csc::<usize>();
+        let problem = Problem::new(vec![0.0; n], a.view(), Vec::new(), Cones::new()).unwrap();
+        problem.with_quadratic(p.to_csc::<usize>().view()).unwrap().check_convexity()
+    };
+    assert!(check(6.0).unwrap()[0].contains("too large to prove convex"));
+    assert!(matches!(check(2.0), Err(andercone::Error::NotConvex { .. })));
 }
 
 #[test]
 fn threads_do_not_change_the_answer() {
     let blocks = Cones::new().semidefinite([30; 80]).exponential(500);
-    for (problem, linear_solver) in
-        [(planted(blocks, 2000, 20, 1000).0, LinearSolver::Auto), (random_lp().0, LinearSolver::Cg)]
-    {
+    for (problem, linear_solver) in [
+        (planted(blocks, 2000, 20, 1000).0, LinearSolver::Auto),
+        (random_lp().0, LinearSolver::None),
+    ] {
         let [alone, shared] = [1, 2].map(|threads| {
             let mut settings = loose(linear_solver, 1000);
             settings.threads = Some(threads);

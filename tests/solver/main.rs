@@ -12,6 +12,7 @@ mod odd_problems;
 mod planted;
 mod scaling;
 mod solutions;
+mod unfactored;
 mod units;
 mod updates;
 mod verify;

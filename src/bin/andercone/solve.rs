@@ -73,7 +73,8 @@ struct Algorithm {
     /// How the iteration is accelerated
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     accelerator: Accelerator,
-    /// The secant pairs that the accelerator keeps [default: 5, or 20 with semidefinite cones]
+    /// The secant pairs that the accelerator keeps [default: 5; 20 with semidefinite cones; 10
+    /// without a factor]
     #[arg(long, value_name = "M", value_parser = whole_number)]
     memory: Option<usize>,
     /// Whether the weights of the rows adapt

@@ -109,6 +109,9 @@ fn work(statistics: &Statistics) -> [String; 2] {
     if *newton_steps > 0 {
         steps += &format!(", {newton_steps} of them Newton's");
     }
+    if statistics.iterations > 0 && statistics.factor_entries + statistics.factorisations == 0 {
+        steps += ", with no factor";
+    }
     if accepted_trials + rejected_trials > 0 {
         steps += &format!(" (trials: {accepted_trials} accepted, {rejected_trials} rejected)");
     }

@@ -28,7 +28,8 @@ fn one_solve_with_the_factor_gives_the_direction_in_every_cone() {
         let problem = Problem::from_parts(draw(N), a, draw(m), cones.clone()).unwrap();
         let (coupling, backend) = (scaling::coupling(&cones), Backend::of(&Settings::default()));
         let assembly = Assembly::new(&problem, Some(&coupling));
-        let mut system = System::new(assembly, &backend, never).unwrap();
+        let ordering = crate::kkt::ldl::Ordering::new(&assembly.edges).unwrap();
+        let mut system = System::new(assembly, ordering, &backend).unwrap();
         let mut equations = Equations::new(&problem, &mut system, coupling);
 
         // An interior point, off the central path.

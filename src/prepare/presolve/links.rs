@@ -6,6 +6,9 @@ use crate::base::matrix::Matrix;
 const END: u32 = u32::MAX;
 const ROW: usize = 0;
 const COLUMN: usize = 1;
+/// How many rows [`Links::preload`] takes, and how many nodes stay in the cache without it.
+pub(super) const BATCH: usize = 32;
+const CACHED: usize = 1 << 16;
 
 /// Each pair is indexed by `ROW` and `COLUMN`.
 #[derive(Clone, Copy)]
@@ -63,6 +66,22 @@ impl Links {
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = Entry> {
         self.line::<COLUMN>(column)
+    }
+
+    /// Brings rows into the cache. Along one, each node waits for the last, but many can wait at once.
+    pub fn preload(&self, rows: &[usize]) {
+        if self.nodes.len() <= CACHED {
+            return;
+        }
+        let mut next = [END; BATCH];
+        next.iter_mut().zip(rows).for_each(|(next, &row)| *next = self.lines[ROW][row].first);
+        let next = &mut next[..rows.len()];
+        for _ in 0..rows.iter().map(|&row| self.row_len(row)).sum::<usize>().div_ceil(BATCH) * 2 {
+            for next in &mut *next {
+                *next = self.nodes.get(*next as usize).map_or(END, |node| node.next[ROW]);
+            }
+        }
+        std::hint::black_box(next);
     }
 
     pub fn first_in_row(&self, row: usize) -> Option<Entry> {

@@ -14,11 +14,13 @@ mod trail;
 
 use std::ops::Range;
 
+use links::BATCH;
 use reducer::{Kind, Reducer};
 use trail::Trail;
 
-use super::{Answer, Kept};
+use super::Answer;
 use crate::Problem;
+use crate::base::Kept;
 use crate::base::Vectors;
 use crate::base::matrix::Matrix;
 
@@ -70,11 +72,14 @@ impl Reducer {
             // A long row that went first would be copied into each short row of a chain in turn.
             let (short, long): (Vec<_>, Vec<_>) =
                 self.changed_rows.take().partition(|&row| self.a.row_len(row) < LONG_ROW);
-            for row in short.into_iter().chain(long) {
-                self.changed_rows.tick_off(row);
-                if self.has_work_left() {
-                    self.examine_row(row);
-                    self.examine_short_rows();
+            for batch in short.chunks(BATCH).chain(long.chunks(BATCH)) {
+                self.a.preload(batch);
+                for &row in batch {
+                    self.changed_rows.tick_off(row);
+                    if self.has_work_left() {
+                        self.examine_row(row);
+                        self.examine_short_rows();
+                    }
                 }
             }
         }

@@ -7,6 +7,8 @@ use nalgebra::{DMatrix, DVector};
 use super::*;
 use crate::Settings;
 use crate::base::matrix::Matrix;
+use crate::kkt::Assembly;
+use crate::kkt::ldl::{Backend, Ordering};
 
 const N: usize = 4;
 /// The variables and the equalities.
@@ -26,14 +28,17 @@ fn map(seed: u64, quadratic: bool) -> (Problem, Map, impl FnMut(usize) -> Vec<f6
     let problem = problem.with_p(Matrix::from_entries((N, N), curvatures)).unwrap();
 
     let never = &mut || Ok(());
-    let mut map = Map::new(&problem, &Backend::of(&Settings::default()), never).unwrap();
+    let (assembly, backend) = (Assembly::new(&problem, None), Backend::of(&Settings::default()));
+    let ordering = Ordering::new(&assembly.edges).unwrap();
+    let system = System::new(assembly, ordering, &backend).unwrap();
+    let mut map = Map::new(&problem, system, &backend.pool);
     map.roots = draw(N + m + 1).iter().map(|log| log.exp()).collect();
     for (_, rows) in problem.cones.nonlinear() {
         let first = map.roots[N + rows.start];
         map.roots[N..][rows].fill(first);
     }
     map.system.factor(&problem.p, &map.roots, None, never).unwrap();
-    map.load(&problem, never).unwrap();
+    map.load(&problem);
     let anchor = Vectors { x: draw(N), y: draw(m), s: Vec::new() };
     map.anchor(&problem, &anchor.into());
     (problem, map, draw)

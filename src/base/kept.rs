@@ -1,4 +1,4 @@
-//! The rows or columns that a stage keeps.
+//! The rows or columns that a smaller problem keeps.
 
 pub(crate) struct Kept {
     /// How many there were.
@@ -16,7 +16,7 @@ impl Kept {
         self.indices.len()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = usize> {
+    pub fn iter(&self) -> impl Iterator<Item = usize> + Clone {
         self.indices.iter().map(|&index| index as usize)
     }
 
@@ -25,6 +25,15 @@ impl Kept {
         let mut places = vec![u32::MAX; self.total];
         self.iter().zip(0..).for_each(|(index, place)| places[index] = place);
         places
+    }
+
+    pub fn gather(&self, old: &[f64]) -> Vec<f64> {
+        self.iter().map(|index| old[index]).collect()
+    }
+
+    /// Copies each entry of `new` to its place in `old`.
+    pub fn scatter(&self, new: &[f64], old: &mut [f64]) {
+        self.iter().zip(new).for_each(|(index, &value)| old[index] = value);
     }
 
     /// Moves the first entries of `v` to their old places, and gives the other places `filler`.
