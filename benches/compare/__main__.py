@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 
 from . import families, problems, scale, sequences, threads
-from .solvers import SOLVERS
+from .solvers import GENERAL, SOLVERS
 
 
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         "python -m benches.compare",
-        description="Times andercone beside Clarabel and SCS, on one thread, and rechecks answers.",
+        description="Times andercone beside other solvers, on one thread, and rechecks answers.",
     )
     commands = top.add_subparsers(dest="command", required=True)
     add = partial(commands.add_parser, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
@@ -35,10 +35,19 @@ def parser() -> argparse.ArgumentParser:
         "--stopping", choices=["scs", "strict"], default="scs", help="the rule of the recheck"
     )
 
-    for command in (single, repeated):
-        peers = list(SOLVERS)
-        command.add_argument("--solvers", nargs="+", choices=peers, default=peers, help="to run")
-        command.add_argument("--eps", type=float, default=1e-6, help="the tolerance")
+    models = add("large", help="CVXPY models that are too large to factor")
+    models.add_argument("--size", type=float, default=1.0, help="1 is a million coefficients")
+    models.add_argument("--limit", type=float, default=30.0, help="seconds for each solve")
+    models.add_argument("--profile", type=Path, default="target/profile.svg", help="the plot")
+
+    every = list(SOLVERS)
+    for command, peers, chosen, eps in [
+        (single, every, GENERAL, 1e-6),
+        (repeated, GENERAL, GENERAL, 1e-6),
+        (models, every, every, 1e-4),
+    ]:
+        command.add_argument("--solvers", nargs="+", choices=peers, default=chosen, help="to run")
+        command.add_argument("--eps", type=float, default=eps, help="the tolerance")
 
     large = add("scale", help="sparse LPs that are too large to factor")
     large.add_argument("--nonzeros", nargs="+", type=float, default=[1e6, 1e7], help="of A")
@@ -69,6 +78,13 @@ def main() -> None:
     elif given.command == "sequences":
         standard = sequences.Standard(given.eps, given.stopping, given.repeats)
         sequences.compare(given.sizes, given.length, given.solvers, standard)
+    elif given.command == "large":
+        # Every process that the commands start would load CVXPY for nothing.
+        from .large import generated
+
+        problems.compare(
+            generated(given.size), given.solvers, given.eps, given.limit, given.profile
+        )
     elif given.command == "scale":
         scale.measure([int(count) for count in given.nonzeros], given.eps, given.limit)
     elif given.command == "threads":

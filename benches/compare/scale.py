@@ -3,7 +3,10 @@
 import multiprocessing
 import resource
 import sys
+import timeit
 from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
 
 import andercone
 
@@ -18,8 +21,8 @@ def measure(sizes: list[int], eps: float, limit: float) -> None:
         if index == 0:
             print("  ".join(f"{heading:>11}" for heading in row))
         print("  ".join(f"{cell:>11}" for cell in row.values()), flush=True)
-    print("Steps of either kind share the whole time after set-up. The error is the objective's,")
-    print("relative to the planted optimum. The peak includes Python and its copy of the problem.")
+    print("The steps share all the time after set-up. A pass reads a step's bytes in order.")
+    print("The error is the objective's. The peak includes Python and its copy of the problem.")
 
 
 def _solve(nonzeros: int, eps: float, limit: float) -> dict[str, object]:
@@ -29,9 +32,10 @@ def _solve(nonzeros: int, eps: float, limit: float) -> dict[str, object]:
     peak = unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     work = outcome.statistics
 
-    def milliseconds_each(steps: int) -> str:
-        return f"{1e3 * work.solve_seconds / steps:.3f}" if steps else "-"
-
+    step = work.solve_seconds / max(work.iterations, 1)
+    # A step reads A and its transpose, at ten bytes an entry, and seven numbers for each unknown.
+    words = np.ones((20 * problem.A.nnz + 56 * sum(problem.shape)) // 8, np.int64)
+    plain = min(timeit.repeat(words.sum, number=1, repeat=20))
     return {
         "nonzeros": problem.A.nnz,
         "status": outcome.status,
@@ -40,8 +44,7 @@ def _solve(nonzeros: int, eps: float, limit: float) -> dict[str, object]:
         "set-up s": f"{work.setup_seconds:.2f}",
         "solve s": f"{work.solve_seconds:.2f}",
         "steps": work.iterations,
-        "ms a step": milliseconds_each(work.iterations),
-        "CG steps": work.cg_steps,
-        "ms a CG": milliseconds_each(work.cg_steps),
+        "ms a step": f"{1e3 * step:.3f}",
+        "passes": f"{step / plain:.1f}",
         "peak MB": round(peak / 1e6),
     }

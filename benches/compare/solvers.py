@@ -1,4 +1,4 @@
-"""The three solvers behind one interface. Each is timed from arrays in its own layout."""
+"""The solvers behind one interface. Each is timed from arrays in its own layout."""
 
 import math
 import time
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import clarabel
+import highspy
 import numpy as np
 import scs
 
@@ -142,7 +143,57 @@ class Clarabel(Adapter):
         return Answer(status, (np.array(found.x), y, s), found.iterations)
 
 
-SOLVERS: dict[str, type[Adapter]] = {"andercone": Andercone, "clarabel": Clarabel, "scs": Scs}
+class Pdlp(Adapter):
+    """HiGHS's first-order method, for LPs. Its presolve turns rows of one entry into bounds."""
+
+    VARIANTS: ClassVar = [{}]
+    TAKES_A_START = False
+
+    def __init__(self, problem: Problem, eps: float, limit: float, **options: Any) -> None:
+        (rows, columns), zero = problem.shape, problem.cone.get("z", 0)
+        if problem.P.nnz or zero + problem.cone.get("l", 0) < rows:
+            raise ValueError("not an LP")
+        self.solver = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.problem, lp = problem, highspy.HighsLp()
+        options |= {"output_flag": False, "solver": "pdlp", "threads": 1}
+        for name, value in (options | {"kkt_tolerance": eps, "time_limit": limit}).items():
+            self.solver.setOptionValue(name, value)
+        lp.num_row_, lp.num_col_, lp.col_cost_ = rows, columns, problem.c
+        lp.col_lower_, lp.col_upper_ = np.full(columns, -np.inf), np.full(columns, np.inf)
+        lp.row_lower_ = np.concatenate([problem.b[:zero], np.full(rows - zero, -np.inf)])
+        lp.row_upper_, A, matrix = problem.b, problem.A, lp.a_matrix_
+        matrix.start_, matrix.index_, matrix.value_ = A.indptr, A.indices, A.data
+        self.solver.passModel(lp)
+
+    def update(self, b: Vector | None, c: Vector | None) -> None:
+        raise ValueError("it is compared on single problems only")
+
+    def solve(self, start: Point | None = None) -> Answer:
+        with self.timed():
+            self.solver.run()
+        found, status = self.solver.getSolution(), self.solver.getModelStatus()
+        steps = self.solver.getInfo().pdlp_iteration_count
+        if status != highspy.HighsModelStatus.kOptimal:
+            nothing = np.empty(0)
+            return Answer(status.name.removeprefix("k"), (nothing, nothing, nothing), steps)
+        x, y, zero = (
+            np.array(found.col_value),
+            -np.array(found.row_dual),
+            self.problem.cone.get("z", 0),
+        )
+        s = np.maximum(self.problem.b - self.problem.A @ x, 0)
+        s[:zero], y[zero:] = 0, np.maximum(y[zero:], 0)
+        return Answer("solved", (x, y, s), steps)
+
+
+SOLVERS: dict[str, type[Adapter]] = {
+    "andercone": Andercone,
+    "clarabel": Clarabel,
+    "scs": Scs,
+    "pdlp": Pdlp,
+}
+GENERAL = ["andercone", "clarabel", "scs"]
+"""Those that take every kind of problem."""
 
 
 def _clarabel_layout(cone: Cone) -> tuple[list[Any], Any]:

@@ -17,6 +17,7 @@ CASES: dict[str, Callable[[], Problem]] = {
     "blocks-100x50": partial(families.linked_blocks, 100, 50),
     "blocks-24x120": partial(families.linked_blocks, 24, 120),
     "random-lp-1e6": lambda: families.planted_lp(1_000_000)[0],
+    "random-lp-1e7": lambda: families.planted_lp(10_000_000)[0],
     **{
         f"{name}-{size}": partial(family, size)
         for name, family in families.FAMILIES.items()

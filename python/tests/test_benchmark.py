@@ -52,3 +52,9 @@ def test_the_cluster():
     rows = compare("cluster", "--problems", "4", "--size", "1", "--scenarios", "1")
     assert [cells[1:5] for cells in rows[:2]] == [[count, "4", "of", "4"] for count in ("1,", "2,")]
     assert row(rows, "aa1-safe:")[0] == row(rows, "none:")[0] == "solved"
+
+
+def test_large_models_are_solved_and_pdlp_takes_the_lp(tmp_path):
+    solvers = ["--solvers", "andercone", "pdlp"]
+    rows = compare("large", "--size", "0.002", *solvers, "--profile", tmp_path / "p.svg")
+    assert (row(rows, "andercone")[:2], row(rows, "pdlp")[:2]) == (["6", "6"], ["6", "1"])
