@@ -86,7 +86,7 @@ MODELS: dict[str, Callable[[Generator, float], Any]] = {
 
 def generated(size: float) -> Iterator[tuple[str, Problem]]:
     for name, model in MODELS.items():
-        data = model(np.random.default_rng(0), size).get_problem_data(cp.SCS)[0]
+        data = model(np.random.default_rng(1), size).get_problem_data(cp.SCS)[0]
         sizes = data["dims"]
         cone: Cone = {"z": sizes.zero, "l": sizes.nonneg, "q": sizes.soc, "ep": sizes.exp}
         P = sparse.triu(data["P"]) if "P" in data else None
