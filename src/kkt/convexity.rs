@@ -42,22 +42,28 @@ pub(crate) fn check_convexity(
     }
     // P over its largest entry, and then scaled to a diagonal of ±1.
     let scaled = |i: usize, j: usize, v: f64| v / top / (curvatures[i] * curvatures[j]).sqrt();
-    let (mut diagonal, mut radii) = (vec![0.0; n], vec![0.0; n]);
+    let (mut diagonal, mut radii) = (vec![0.0; n], [vec![0.0; n], vec![0.0; n]]);
     let mut edges = Matrix::zero(n, 0);
-    for column in 0..n {
+    for (column, centre) in diagonal.iter_mut().enumerate() {
         for (row, value) in p.column(column).map(|(row, value)| (row, scaled(row, column, value))) {
             if row == column {
-                diagonal[column] = value;
+                *centre = value;
             } else {
                 edges.push(row, value);
-                radii[row] += value.abs();
-                radii[column] += value.abs();
+                for (i, j) in [(row, column), (column, row)] {
+                    radii[0][i] += value.abs();
+                    radii[1][i] += value.abs() * (curvatures[j] / curvatures[i]).sqrt();
+                }
             }
         }
         edges.end_column();
     }
-    // Gershgorin's discs settle most cases without a factorisation.
-    if diagonal.iter().zip(&radii).all(|(centre, radius)| centre - radius >= -ROUNDING) {
+    // Gershgorin's discs settle most cases without a factorisation: those of the scaled P, or those
+    // of P itself, as for a Laplacian.
+    let are_positive = |radii: &Vec<f64>| {
+        diagonal.iter().zip(radii).all(|(centre, radius)| centre - radius >= -ROUNDING)
+    };
+    if radii.iter().any(are_positive) {
         return Ok(Vec::new());
     }
     let (size, pool, backend) = (n + edges.values.len(), &backend.pool, backend.clone());

@@ -112,16 +112,21 @@ fn a_p_that_is_too_dear_to_factor_is_refused_or_warned_of() {
     let (n, mut random) = (30_000, Rng::with_seed(1));
     let pairs = (1..n).flat_map(|j| [j; 8]).map(|j| (random.usize(..j), j, random.f64() - 0.5));
     let pairs: Vec<_> = pairs.collect();
-    let check = |diagonal: f64| {
+    let check = |diagonal: &dyn Fn(usize) -> f64| {
         let mut p = TriMat::new((n, n));
-        let entries = pairs.iter().copied().chain((0..n).map(|j| (j, j, diagonal)));
+        let entries = pairs.iter().copied().chain((0..n).map(|j| (j, j, diagonal(j))));
         entries.for_each(|(i, j, value)| p.add_triplet(i, j, value));
         let a = TriMat::new((0, n)).to_csc::<usize>();
         let problem = Problem::new(vec![0.0; n], a.view(), Vec::new(), Cones::new()).unwrap();
         problem.with_quadratic(p.to_csc::<usize>().view()).unwrap().check_convexity()
     };
-    assert!(check(6.0).unwrap()[0].contains("too large to prove convex"));
-    assert!(matches!(check(2.0), Err(andercone::Error::NotConvex { .. })));
+    assert!(check(&|_| 6.0).unwrap()[0].contains("too large to prove convex"));
+    assert!(matches!(check(&|_| 2.0), Err(andercone::Error::NotConvex { .. })));
+
+    // A diagonal that just dominates is a proof.
+    let mut sums = vec![0.0; n];
+    pairs.iter().for_each(|&(i, j, value)| [i, j].into_iter().for_each(|k| sums[k] += value.abs()));
+    assert!(check(&|j| sums[j]).unwrap().is_empty());
 }
 
 #[test]
