@@ -270,7 +270,7 @@ def test_ctrl_c_frees_the_workers(client, never_ends, call):
                 break
 
     threading.Thread(target=press_ctrl_c).start()
-    # The traceback is kept, as an interactive session keeps it.
+    # The traceback is kept, as Python's prompt keeps it.
     with pytest.raises(KeyboardInterrupt) as _kept:
         try:
             if call == "problems":

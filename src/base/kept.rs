@@ -43,7 +43,7 @@ impl Kept {
         v.extend_from_within(..self.len());
         let (old, new) = v.split_at_mut(self.total);
         old.fill(filler);
-        self.iter().zip(new).for_each(|(index, value)| old[index] = *value);
+        self.scatter(new, old);
         v.truncate(self.total);
     }
 }

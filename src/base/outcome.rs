@@ -207,7 +207,7 @@ pub struct Statistics {
     pub accepted_trials: usize,
     /// The accelerator's trial points that were not.
     pub rejected_trials: usize,
-    /// Always 0: no method here uses conjugate gradients.
+    /// Always 0: no step is solved by conjugate gradients.
     pub cg_steps: usize,
     /// Numerical factorisations.
     pub factorisations: usize,

@@ -5,9 +5,10 @@
 //! certificate starts a second iteration, on the problem with all its costs and sides zero. That
 //! converges at the usual rate to a certificate nearby, or shrinks away if there is none.
 
+use cones::internal::Side;
+
 use super::fold::Fold;
 use super::iteration::Iteration;
-use super::saddle::Side;
 use super::schedule::Schedule;
 use super::term::nearest;
 use super::tuning::{COLLAPSED, NEAR_CERTIFICATE};

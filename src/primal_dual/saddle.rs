@@ -11,19 +11,12 @@
 use std::ops::Range;
 
 use cones::Cones;
+use cones::internal::Side;
 
 use super::curve::Curve;
 use super::term::{Term, Terms};
 use crate::base::Kept;
 use crate::base::matrix::Matrix;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Side {
-    /// x
-    Primal,
-    /// y
-    Dual,
-}
 
 pub(super) struct Saddle {
     pub a: Matrix,
@@ -44,6 +37,7 @@ impl Saddle {
         self.terms.len()
     }
 
+    /// The unknowns of x, or of y.
     pub fn range(&self, side: Side) -> Range<usize> {
         if side == Side::Primal { 0..self.variables() } else { self.variables()..self.unknowns() }
     }

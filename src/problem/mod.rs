@@ -204,6 +204,13 @@ pub(crate) fn first_curved_row(cones: &Cones) -> usize {
     cones.linear_rows() + cones.box_rows()
 }
 
+/// The cones without their linear rows.
+pub(crate) fn nonlinear_part(cones: &Cones) -> Cones {
+    let mut cones = cones.clone();
+    (cones.zero, cones.nonnegative) = (0, 0);
+    cones
+}
+
 pub(crate) fn is_curved(cones: &Cones) -> bool {
     cones.rows() > first_curved_row(cones)
 }

@@ -20,6 +20,7 @@ use super::tuning::RELAXATION;
 use crate::base::vectors::{assign, dot, shared_assign, shared_sum, sum_of, update, vectorised};
 use crate::base::{Budget, Iterate, Vectors};
 use crate::kkt::System;
+use crate::problem::nonlinear_part;
 use crate::{Problem, Reason};
 
 pub(super) struct Map {
@@ -47,8 +48,7 @@ pub(super) struct Map {
 impl Map {
     pub fn new(problem: &Problem, system: System, pool: &Pool) -> Self {
         let (n, size) = (problem.c.len(), problem.c.len() + problem.b.len());
-        let mut cones = problem.cones.clone();
-        (cones.zero, cones.nonnegative) = (0, 0);
+        let cones = nonlinear_part(&problem.cones);
         Self {
             system,
             pool: pool.clone(),

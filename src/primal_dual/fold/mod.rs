@@ -9,7 +9,7 @@ mod leaves;
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use cones::{Cones, Projector};
+use cones::Projector;
 use epigraphs::Epigraph;
 use leaves::Leaves;
 use pool::Pool;
@@ -20,6 +20,7 @@ use crate::Problem;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{assign, update};
 use crate::base::{Kept, Vectors};
+use crate::problem::nonlinear_part;
 
 pub(super) struct Fold {
     epigraphs: Vec<Epigraph>,
@@ -64,7 +65,7 @@ impl Fold {
         let [columns, rows] =
             [0..n, n..conic].map(|side| popular_first(side.filter(is_left), &counts));
         let in_cones = (conic..n + m).filter(is_left);
-        let mut left = nonlinear(cones);
+        let mut left = nonlinear_part(cones);
         left.exponential -= (n + m - conic - in_cones.clone().count()) / 3;
         let rows = rows.into_iter().chain(curves.iter().map(|&(k, _)| k)).chain(in_cones);
         let kept = Kept::new(n + m, columns.iter().copied().chain(rows.clone()));
@@ -84,7 +85,7 @@ impl Fold {
             curves: curves.into_iter().map(|(_, curve)| curve).collect(),
             cones: left,
         };
-        let projector = Projector::new(&nonlinear(cones)).pool(pool.clone());
+        let projector = Projector::new(&nonlinear_part(cones)).pool(pool.clone());
         let [z, forces] = [(); 2].map(|()| vec![0.0; n + m]);
         (Self { epigraphs, leaves, kept, projector, z, forces }, saddle)
     }
@@ -138,12 +139,6 @@ fn own_terms(Problem { p, b, c, cones, .. }: &Problem, is_coupled: &[bool]) -> V
     terms
 }
 
-fn nonlinear(cones: &Cones) -> Cones {
-    let mut cones = cones.clone();
-    (cones.zero, cones.nonnegative) = (0, 0);
-    cones
-}
-
 /// Unknowns with many entries come together, and so stay in the cache. Those with about as many
 /// keep their order, which is often a good one.
 fn popular_first(unknowns: impl Iterator<Item = usize>, counts: &[Option<u32>]) -> Vec<usize> {
@@ -166,7 +161,7 @@ fn a_lasso_with_bounds_and_a_logarithm_folds_to_its_data() {
     ];
     let entries = (0..7).flat_map(|i| rows[i].iter().map(move |&(j, value)| (i, j, value)));
     let (b, c) = (vec![1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0], vec![0.0, 0.0, 0.0, 3.0, -1.0]);
-    let cones = Cones::new().zero(1).nonnegative(3).exponential(1);
+    let cones = cones::Cones::new().zero(1).nonnegative(3).exponential(1);
     let problem = Problem::from_parts(c, Matrix::from_entries((7, 5), entries), b, cones).unwrap();
     let problem = problem.with_p(Matrix::from_entries((5, 5), [(2, 2, 2.0)].into_iter())).unwrap();
     let (_, saddle) = Fold::new(&problem, &Pool::default());
