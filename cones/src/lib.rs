@@ -26,9 +26,10 @@ pub use validate::InvalidCone;
 pub mod internal {
     pub use crate::geometry::{Geometry, Tangent, Tangents};
     pub use crate::kind::{Kind, Mixing, Names, Side};
-    pub use crate::kinds::{Shape, families};
+    pub use crate::kinds::{MatrixScaling, MatrixScratch, Shape, families};
     pub use crate::newton::{Block, Family, Pair, Scaling};
-    pub use crate::numerics::vectors;
+    pub use crate::numerics::hermitian::{Packing, Spectrum};
+    pub use crate::numerics::{dense, vectors};
     pub use crate::shard::projection_work;
     pub use crate::stiffness::Stiffness;
 }

@@ -4,6 +4,7 @@
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
+use pool::Pool;
 
 use crate::geometry::{Geometry, NUDGE, Tangents};
 use crate::numerics::hermitian::{Packing, clip_spectrum};
@@ -74,7 +75,7 @@ impl Stiffness {
         let own = |(v, &size): (&f64, &f64)| if size > 0.0 { v / size } else { 0.0 };
         let point: Vec<f64> = v.iter().zip(sizes).map(own).collect();
         let mut matrices = [(); 3].map(|()| Mat::zeros(packing.side(), packing.side()));
-        packing.unpack(&point, |_| 1.0, matrices[0].as_mut());
+        packing.unpack(&point, matrices[0].as_mut(), &Pool::default());
         (0..packing.side()).for_each(|j| matrices[0][(j, j)] += LEAST_DEPTH);
         Self::Matrix { packing, matrices: Box::new(matrices) }
     }
@@ -87,7 +88,7 @@ impl Stiffness {
             }
             Self::Matrix { packing, matrices } => {
                 let [point, unpacked, product] = &mut **matrices;
-                packing.unpack(force, |_| 1.0, unpacked.as_mut());
+                packing.unpack(force, unpacked.as_mut(), &Pool::default());
                 matmul(&mut *product, Accum::Replace, &*point, &*unpacked, 0.5, Par::Seq);
                 let moves = packing.pack(|i, j| product[(i, j)] + product[(j, i)]);
                 force.iter_mut().zip(moves).for_each(|(force, value)| *force = value);

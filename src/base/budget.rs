@@ -12,6 +12,8 @@ pub(crate) struct Budget<'a> {
     pub statistics: Statistics,
     /// The objective and residuals at the latest point.
     pub latest: (f64, Residuals),
+    /// The bytes that a Newton finish would have needed, if that ruled it out.
+    pub finish_too_large: Option<f64>,
     clock: Stopwatch,
     /// The time spent before the clock started.
     earlier: f64,
@@ -33,6 +35,7 @@ impl<'a> Budget<'a> {
         Self {
             statistics: Statistics::default(),
             latest: Self::NO_POINT,
+            finish_too_large: None,
             clock: Stopwatch::start(),
             earlier,
             time_limit: settings.time_limit.unwrap_or(f64::INFINITY),

@@ -32,6 +32,11 @@ impl Work {
         }
     }
 
+    /// A factor that is mostly dense, as far as its ordering tells.
+    pub fn of_dense_factor(entries: f64, multiplications: f64) -> Self {
+        Self { factor: 0.05 * multiplications + 8.0 * entries, solve: 0.5 * entries }
+    }
+
     /// With the passes that take `unknowns` variables and rows into the system and out.
     pub fn with_passes(self, unknowns: usize) -> Self {
         let passes = 3.0 * unknowns as f64;
@@ -74,4 +79,43 @@ pub(crate) fn of_extrapolation(len: usize) -> f64 {
 /// Setting a working set up, given the work of a step on the whole problem and on the set.
 pub(crate) fn of_restriction(whole: f64, part: f64) -> f64 {
     5.0 * whole + 50.0 * part
+}
+
+/// A column of a Schur matrix: the order of its block, the outer products of its own matrix, their
+/// vectors' entries, and the places at which the later columns have any.
+#[derive(Clone, Copy)]
+pub(crate) struct Forming {
+    pub side: f64,
+    pub products: f64,
+    pub entries: f64,
+    pub needed: f64,
+}
+
+impl Forming {
+    /// Whether its own matrix is better multiplied as a dense one.
+    pub fn is_dense(self) -> bool {
+        self.products >= 8.0 && 5.0 * self.entries > self.side * self.products
+    }
+
+    /// By dense products.
+    pub fn whole(self) -> f64 {
+        let Self { side, products, entries, needed } = self;
+        let first = side * if self.is_dense() { 0.035 * side * products } else { 0.2 * entries };
+        first
+            + (0.035 * products + 0.2) * side * side
+            + 0.5 * side * products
+            + 2.0 * needed
+            + 200.0
+    }
+
+    /// Only at the places that are needed.
+    pub fn by_entries(self) -> f64 {
+        let Self { side, products, entries, needed } = self;
+        0.2 * entries * side + products * (1.5 * side + 0.3 * needed + 20.0)
+    }
+
+    /// Eight such columns, given the entries of these and the later ones.
+    pub fn of_strip(self, later: f64) -> f64 {
+        8.0 * self.whole().min(self.by_entries()) + 2.0 * later
+    }
 }

@@ -7,21 +7,24 @@
 use crate::base::vectors::{add_multiple, dot, norm, scale};
 
 /// A change of the unknowns, and what it takes off the error.
-pub(crate) struct Direction {
-    pub change: Vec<f64>,
-    pub image: Vec<f64>,
+pub(crate) struct Direction<'a> {
+    pub change: &'a mut [f64],
+    pub image: &'a mut [f64],
 }
 
 pub(crate) struct Krylov {
-    /// The first `used` have orthonormal images.
-    directions: Vec<Direction>,
+    /// The directions, in one allocation so that those never used cost no memory. The first `used`
+    /// have orthonormal images.
+    directions: Vec<f64>,
+    unknowns: usize,
+    len: usize,
     used: usize,
 }
 
 impl Krylov {
     pub fn new(most: usize, unknowns: usize, equations: usize) -> Self {
-        let zeros = |_| Direction { change: vec![0.0; unknowns], image: vec![0.0; equations] };
-        Self { directions: (0..most).map(zeros).collect(), used: 0 }
+        let len = (unknowns + equations).max(1);
+        Self { directions: vec![0.0; most * len], unknowns, len, used: 0 }
     }
 
     pub fn used(&self) -> usize {
@@ -35,41 +38,40 @@ impl Krylov {
 
     /// Takes off `error` all that the known directions can, for a new right-hand side.
     pub fn recall(&self, solution: &mut [f64], error: &mut [f64]) {
-        self.directions[..self.used].iter().for_each(|direction| direction.take(solution, error));
+        let known = self.directions.chunks_exact(self.len).take(self.used);
+        known.for_each(|direction| take(direction.split_at(self.unknowns), solution, error));
     }
 
     /// Where the next direction is to be written, if there is room.
-    pub fn next(&mut self) -> Option<&mut Direction> {
-        self.directions.get_mut(self.used)
+    pub fn next(&mut self) -> Option<Direction<'_>> {
+        let direction = self.directions.chunks_exact_mut(self.len).nth(self.used)?;
+        let (change, image) = direction.split_at_mut(self.unknowns);
+        Some(Direction { change, image })
     }
 
     /// Moves along the direction that was written. Returns false if it adds nothing to the others.
     pub fn advance(&mut self, solution: &mut [f64], error: &mut [f64]) -> bool {
-        let (known, [new, ..]) = self.directions.split_at_mut(self.used) else { return false };
-        let before = norm(&new.image);
-        for old in known {
-            let overlap = dot(&old.image, &new.image);
-            add_multiple(&mut new.image, -overlap, &old.image);
-            add_multiple(&mut new.change, -overlap, &old.change);
+        let (known, rest) = self.directions.split_at_mut(self.used * self.len);
+        let (Some(new), image) = (rest.get_mut(..self.len), self.unknowns..) else { return false };
+        let before = norm(&new[image.clone()]);
+        for old in known.chunks_exact(self.len) {
+            add_multiple(new, -dot(&old[image.clone()], &new[image.clone()]), old);
         }
-        let length = norm(&new.image);
+        let length = norm(&new[image]);
         let is_new = length > 1e-12 * before && length.is_finite();
         if is_new {
-            scale(&mut new.image, 1.0 / length);
-            scale(&mut new.change, 1.0 / length);
-            new.take(solution, error);
+            scale(new, 1.0 / length);
+            take(new.split_at(self.unknowns), solution, error);
             self.used += 1;
         }
         is_new
     }
 }
 
-impl Direction {
-    fn take(&self, solution: &mut [f64], error: &mut [f64]) {
-        let length = dot(&self.image, error);
-        add_multiple(solution, length, &self.change);
-        add_multiple(error, -length, &self.image);
-    }
+fn take((change, image): (&[f64], &[f64]), solution: &mut [f64], error: &mut [f64]) {
+    let length = dot(image, error);
+    add_multiple(solution, length, change);
+    add_multiple(error, -length, image);
 }
 
 #[cfg(test)]

@@ -3,17 +3,22 @@
 //! It has an LDLᵀ in any order (Vanderbei, 1995), so it is ordered for sparsity alone.
 
 mod assembly;
+mod cliques;
 mod convexity;
 mod fill;
 pub(crate) mod krylov;
 pub(crate) mod ldl;
+mod qr;
 mod slots;
 
 pub(crate) use assembly::{Assembly, Coupling};
+use cliques::Positions;
+pub(crate) use cliques::{Cliques, LANES, Strip};
 pub(crate) use convexity::check_convexity;
 pub(crate) use fill::{Fill, order_within};
 use ldl::{Backend, Ldl, Ordering};
 use pool::{Pool, parts};
+pub(crate) use qr::Qr;
 use slots::Slots;
 
 use crate::base::Interrupt;
@@ -26,6 +31,9 @@ use crate::{Error, Problem, Reason};
 /// [P, Aᵀ; −A, 0] in the coordinates R^½·(x, y), and so has norm at most 1.
 pub(crate) struct System {
     pub ldl: Ldl,
+    /// If it is there, it serves in place of `ldl`.
+    pub qr: Option<Box<Qr>>,
+    positions: Positions,
     assembly: Assembly,
     diagonal: Vec<f64>,
     /// For each variable and row, the entry of `rhs` that it reads and writes, and by what factor.
@@ -46,6 +54,8 @@ impl System {
         let slots = slots.map(|slot| *ldl.slots().get(slot as usize).unwrap_or(&slot)).collect();
         let unknowns = || vec![0.0; edges.rows + 1];
         Ok(Self {
+            positions: Positions::new(&assembly.cliques, &ldl),
+            qr: None,
             ldl,
             diagonal: unknowns(),
             slots: Slots::new(slots, edges.rows as u32),
@@ -72,8 +82,14 @@ impl System {
         interrupt: Interrupt,
     ) -> Result<(), Reason> {
         self.drop_anchor();
-        let Assembly { variables: n, ref mut edges, ref unknowns, ref folded, ref folded_entries } =
-            self.assembly;
+        let Assembly {
+            variables: n,
+            ref mut edges,
+            ref unknowns,
+            ref folded,
+            ref folded_entries,
+            ..
+        } = self.assembly;
         // `rhs` is free to hold the bounds on the pivots.
         let bounds = &mut self.rhs;
         for column in 0..n {
@@ -93,14 +109,32 @@ impl System {
                 (self.diagonal[unknown], bounds[unknown]) = (-root * root, -root * root);
             }
         }
-        if let Some(Coupling { edges: own, extra, floor }) = coupling {
+        if let Some(Coupling { edges: own, extra, floor, .. }) = coupling {
             let (size, kept) = (edges.rows, edges.values.len() - own.values.len());
             edges.values[kept..].copy_from_slice(&own.values);
             self.diagonal[size - extra.len()..size].copy_from_slice(extra);
             bounds[n..size].fill(-floor);
             update(&mut bounds[size - extra.len()..], extra, |_, sign| sign * f64::EPSILON);
         }
-        self.ldl.factor(&edges.values, &self.diagonal, |i| bounds[i], interrupt)
+        let Assembly { edges, cliques: unknowns, .. } = &self.assembly;
+        let cliques = coupling.map(|coupling| &coupling.cliques);
+        if let (Some(qr), Some(cliques)) = (&mut self.qr, cliques) {
+            return qr.factor(edges, &self.diagonal, cliques.share, &self.pool, interrupt);
+        }
+        cliques.inspect(|cliques| cliques.regularise(unknowns, &mut self.diagonal, bounds));
+        let values = self.ldl.load(&edges.values, &self.diagonal);
+        cliques.inspect(|cliques| self.positions.add(cliques, n, values));
+        self.ldl.factor_loaded(|i| bounds[i], interrupt)
+    }
+
+    /// The shape of a QR factor of the last matrix, given the rows of each clique's square root.
+    pub fn plan_qr(&self, heights: &[usize]) -> Qr {
+        Qr::new(&self.assembly, &self.diagonal, self.ldl.slots(), heights)
+    }
+
+    /// The pivots of the last factorisation that broke their bounds.
+    pub fn repairs(&self) -> usize {
+        if self.qr.is_some() { 0 } else { self.ldl.repairs() }
     }
 
     /// From now on `apply` maps `point` to `image`, and solves only for the difference from that
@@ -122,7 +156,10 @@ impl System {
     #[inline(always)]
     pub fn apply(&mut self, z: &[f64], out: &mut [f64]) {
         self.scatter(z);
-        self.ldl.solve(&mut self.rhs);
+        match &mut self.qr {
+            Some(qr) => qr.solve(&mut self.rhs),
+            None => self.ldl.solve(&mut self.rhs),
+        }
         let Self { slots, rhs, weights, image_offset, assembly, pool, .. } = &*self;
         pool.for_each(parts(out.len(), [out]), |(part, [out])| {
             vectorised(
@@ -150,7 +187,8 @@ impl System {
     }
 
     pub fn work(&self) -> Work {
-        self.ldl.work.with_passes(self.weights.len())
+        let factor = self.qr.as_ref().map_or(self.ldl.work.factor, |qr| qr.cost().0);
+        Work { factor, ..self.ldl.work }.with_passes(self.weights.len())
     }
 }
 

@@ -29,6 +29,8 @@ pub(crate) enum Ending {
     Ray(Unboundedness),
     /// The iterate shows that the cones need scaling afresh.
     Unbalanced,
+    /// The finish costs less without chordal decomposition.
+    Undivide,
     /// This phase has no more to give, but the other may.
     Inconclusive,
     /// Neither has.
@@ -224,6 +226,11 @@ impl<'a, 'b> Monitor<'a, 'b> {
         self.may_rescale
             && is_curved(&self.prepared.problem.cones)
             && self.prepared.imbalance_at(&self.latest) > most
+    }
+
+    /// The problem before its chordal decomposition, if it has one.
+    pub fn undivided(&self) -> Option<&'a Problem> {
+        self.prepared.undivided()
     }
 
     pub fn symptoms(&self) -> Symptoms {

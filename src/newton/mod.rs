@@ -4,31 +4,29 @@
 //! It follows the path on which the residuals are proportional to μ, s = −μ∇f(y) for the cones'
 //! barrier f, and τκ = μ. Each step factors once, predicts with μ = 0, and corrects towards σμ.
 
+mod barriers;
 mod equations;
+mod forecast;
+mod linearised;
 mod scaling;
+mod schur;
 mod start;
 mod tuning;
 
+use barriers::Barriers;
 use equations::Equations;
-use scaling::pair;
+pub(crate) use forecast::{Forecast, too_large};
+use schur::Plan;
 use tuning::{
-    BOLD, CORRECTORS, EXHAUSTED, LONG_ENOUGH, MAX_STEPS, MOST_STALLS, REVIEW, TOO_INEXACT,
-    TOO_SHORT,
+    BOLD, CAUTIOUS, EXHAUSTED, LONG_ENOUGH, MAX_STEPS, MOST_SHORTENINGS, MOST_STALLS, REVIEW,
+    SHORTEN, TOO_INEXACT, TOO_SHORT,
 };
 
-use crate::base::work::Work;
-use crate::base::{Budget, Iterate, Stop, Task, Vectors};
-use crate::kkt::ldl::Backend;
-use crate::kkt::{Assembly, System};
+use crate::base::{Budget, Iterate, Stop, Task};
+use crate::kkt::ldl::{Backend, Ordering};
+use crate::kkt::{Assembly, Coupling, System};
 use crate::monitor::{Assessment, Check, Ending, Monitor, Trouble};
 use crate::{Problem, Reason};
-
-/// The work that a finish is expected to take, given the work of the splitting's linear system.
-/// None if it cannot handle the cones.
-pub(crate) fn expected_work(problem: &Problem, system: Work) -> Option<f64> {
-    let (unknowns, cones) = (problem.b.len() + problem.c.len(), scaling::work(&problem.cones)?);
-    Some(system.newton_finish(problem.a.values.len(), unknowns, cones))
-}
 
 /// May end a run, given the errors after a step.
 type Review<'a> = &'a mut dyn FnMut(&Assessment, &mut Budget) -> Result<Option<Ending>, Reason>;
@@ -42,13 +40,16 @@ pub(crate) fn finish(
     monitor: &mut Monitor,
     review: Review,
 ) -> Result<Ending, Reason> {
-    let coupling = scaling::coupling(&problem.cones);
-    let mut own = None;
-    if !coupling.edges.values.is_empty() {
-        let (assembly, backend) = (Assembly::new(problem, Some(&coupling)), backend.clone());
-        let size = assembly.edges.values.len() + assembly.edges.rows;
-        let mut set_up = Task::new(size, move |interrupt| {
-            let ordering = backend.order(&assembly.edges, interrupt)?;
+    let plan = Plan::new(problem);
+    let (mut coupling, mut own) = (scaling::coupling(&problem.cones), None);
+    if plan.is_some() || !coupling.edges.values.is_empty() {
+        let (assembly, backend) =
+            (assemble(problem, plan.as_ref(), &mut coupling), backend.clone());
+        let mut set_up = Task::new(assembly.size(), move |interrupt| {
+            let ordering = match assembly.cliques.is_empty() {
+                true => backend.order(&assembly.edges, interrupt)?,
+                false => Some(Ordering::with_cliques(&assembly.edges, &assembly.cliques)?),
+            };
             Ok(ordering.map(|ordering| System::new(assembly, ordering, &backend)).transpose()?)
         });
         own = match set_up.finish(&mut || monitor.budget.poll()) {
@@ -58,7 +59,9 @@ pub(crate) fn finish(
             Ok(None) | Err(Stop::Failed(_)) => return Ok(Ending::Inconclusive),
         };
     }
-    let equations = Equations::new(problem, own.as_mut().unwrap_or(system), coupling);
+    coupling.cliques.reserve();
+    let barriers = Barriers::new(problem, plan, &backend.pool);
+    let equations = Equations::new(problem, own.as_mut().unwrap_or(system), coupling, barriers);
     let [step, spare] = [(); 2].map(|()| Iterate::origin(problem.shape()));
     let mut newton = Newton { equations, point: start, step, spare };
     let mut ending = Ending::Inconclusive;
@@ -72,6 +75,17 @@ pub(crate) fn finish(
     Ok(ending)
 }
 
+/// K, with the cliques of `plan` added to the coupling.
+fn assemble(
+    Problem { p, a, .. }: &Problem,
+    plan: Option<&Plan>,
+    coupling: &mut Coupling,
+) -> Assembly {
+    coupling.cliques.members = plan.map(Plan::cliques).unwrap_or_default();
+    let reduced = plan.map(|plan| plan.reduce(a));
+    Assembly::coupled(p, reduced.as_ref().unwrap_or(a), Some(coupling))
+}
+
 struct Newton<'a> {
     equations: Equations<'a>,
     point: Iterate,
@@ -83,15 +97,22 @@ impl Newton<'_> {
     fn iterate(&mut self, monitor: &mut Monitor, review: Review) -> Result<Ending, Reason> {
         let (mut stalls, first_gap) = (0, self.point.gap());
         self.equations.reset_regularisation();
+        let reviews = self.equations.barriers().depend_on_units();
         for count in 1..=MAX_STEPS {
             monitor.budget.newton_step()?;
-            self.equations.factor(&self.point, &mut || monitor.budget.poll())?;
+            if !self.equations.factor(&self.point, &mut || monitor.budget.poll())? {
+                break;
+            }
 
             let sigma = (1.0 - self.predict()).powi(3);
+            monitor.budget.poll()?;
             let (error, longest) = self.correct(sigma);
-            let length = (BOLD * longest).min(1.0);
+            let length = (self.boldness(longest) * longest).min(1.0);
 
             let error = if self.step.gap().is_finite() { error } else { f64::NAN };
+            if self.equations.turn_to_qr(error) {
+                continue;
+            }
             let exact_enough = error < TOO_INEXACT;
             stalls = if exact_enough && length >= TOO_SHORT { 0 } else { stalls + 1 };
             if stalls >= MOST_STALLS
@@ -104,7 +125,9 @@ impl Newton<'_> {
             if !self.equations.adapt_regularisation(error) && !exact_enough {
                 continue;
             }
-            self.advance(length);
+            if !self.advance(length) {
+                break;
+            }
             let errors = match monitor.assess(&self.point)? {
                 Check::Ended(ending) => return Ok(ending),
                 Check::Open(errors) => errors,
@@ -112,7 +135,7 @@ impl Newton<'_> {
             if let Some(ending) = review(&errors, monitor.budget)? {
                 return Ok(ending);
             }
-            let is_suspect = errors.false_certificate || count % REVIEW == 0;
+            let is_suspect = errors.false_certificate || reviews && count % REVIEW == 0;
             if is_suspect && monitor.is_unbalanced(Trouble::Suspected) {
                 return Ok(Ending::Unbalanced);
             }
@@ -121,16 +144,27 @@ impl Newton<'_> {
         Ok(if is_unbalanced { Ending::Unbalanced } else { Ending::Inconclusive })
     }
 
-    fn advance(&mut self, length: f64) {
-        self.point.advance(length, &self.step);
-        let Vectors { y, s, .. } = &mut self.point.v;
-        self.equations.families().0.iter_mut().for_each(|family| family.keep_inside(y, s));
+    /// The share of the `longest` step that is taken. A block that comes close to its boundary after a
+    /// short step is slow to get away from it.
+    fn boldness(&mut self, longest: f64) -> f64 {
+        let least = if self.equations.barriers().schur.is_some() { CAUTIOUS } else { BOLD };
+        least + (BOLD - least) * longest.min(1.0)
+    }
+
+    /// Returns false if not even a much shorter step stays in the cones.
+    fn advance(&mut self, mut length: f64) -> bool {
+        let mut taken = 0.0;
+        (0..MOST_SHORTENINGS).any(|_| {
+            self.point.advance(length - taken, &self.step);
+            (taken, length) = (length, SHORTEN * length);
+            self.equations.barriers().keep_inside(&mut self.point)
+        })
     }
 
     /// Finds the step that aims straight at a solution, and returns how far it can go.
     fn predict(&mut self) -> f64 {
         let Self { equations, point, step, .. } = self;
-        equations.families().1.copy_from_slice(&point.v.s);
+        equations.barriers().aim_at_solution(point);
         equations.solve(point, 1.0, point.tau * point.kappa, false, step);
         self.longest_step(1.0)
     }
@@ -139,25 +173,19 @@ impl Newton<'_> {
     /// how far it can go.
     fn correct(&mut self, sigma: f64) -> (f64, f64) {
         let Self { equations, point, step, .. } = self;
-        let mu = point.gap() / equations.degree();
-        let (families, target) = equations.families();
-        for family in families {
-            family.target(pair(point), pair(step), sigma * mu, target);
-        }
+        let mu = point.gap() / equations.barriers().degree();
+        equations.barriers().aim_at_centre(point, step, sigma * mu);
         let tau_target = point.tau * point.kappa + step.tau * step.kappa - sigma * mu;
         let mut error = equations.solve(point, 1.0 - sigma, tau_target, true, step);
         let mut longest = self.longest_step(1.0 / BOLD);
-        for _ in 0..CORRECTORS {
+        for _ in 0..self.equations.correctors() {
             if longest >= LONG_ENOUGH {
                 break;
             }
             let Self { equations, point, step, spare } = self;
             let aim = (1.5 * longest + 0.2).min(1.0);
             let mu_there = mu * (1.0 - aim * (1.0 - sigma));
-            let (families, target) = equations.families();
-            for family in families {
-                family.recentre(pair(point), pair(step), aim, mu_there, target);
-            }
+            equations.barriers().recentre(point, step, aim, [sigma * mu, mu_there]);
             std::mem::swap(step, spare);
             let new_error = equations.solve(point, 1.0 - sigma, tau_target, true, step);
             let new_longest = self.longest_step(1.0 / BOLD);
@@ -173,8 +201,6 @@ impl Newton<'_> {
     fn longest_step(&mut self, limit: f64) -> f64 {
         let Self { equations, point, step, .. } = self;
         let fall = (-step.tau / point.tau).max(-step.kappa / point.kappa).max(1.0 / limit);
-        let families = equations.families().0.iter_mut();
-        families
-            .fold(1.0 / fall, |limit, family| family.longest_step(pair(point), pair(step), limit))
+        equations.barriers().longest_step(point, step, 1.0 / fall)
     }
 }

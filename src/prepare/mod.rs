@@ -48,7 +48,8 @@ enum Stage {
     FreeRows(FreeRows),
     BoxRows(BoxRows),
     Presolve(Presolve),
-    Chordal(Decomposition),
+    /// With the problem before it.
+    Chordal(Decomposition, Box<Problem>),
 }
 
 /// The optional stages that are allowed.
@@ -81,9 +82,34 @@ pub(crate) struct Prepared {
 
 impl Prepared {
     pub fn new(original: &Problem, reductions: Reductions) -> Self {
-        let (mut problem, stages, constant) = transform(original, reductions);
+        Self::scaled(transform(original, reductions, true), reductions)
+    }
+
+    fn scaled(
+        (mut problem, stages, constant): (Problem, Vec<Stage>, f64),
+        reductions: Reductions,
+    ) -> Self {
         let scaling = Scaling::apply(&mut problem);
         Self { problem, scaling, constant, stages, reductions }
+    }
+
+    /// The problem before its chordal decomposition, if it has one. It is not scaled.
+    pub fn undivided(&self) -> Option<&Problem> {
+        match self.stages.last() {
+            Some(Stage::Chordal(_, problem)) => Some(problem),
+            _ => None,
+        }
+    }
+
+    /// The same problem without chordal decomposition. An iterate of this one is carried over.
+    pub fn undivide(&self, original: &Problem, Iterate { v, .. }: &mut Iterate) -> Self {
+        let new = Self::scaled(transform(original, self.reductions, false), self.reductions);
+        self.scaling.restore(&std::mem::take(v), 1.0, v);
+        if let Some(Stage::Chordal(stage, _)) = self.stages.last() {
+            stage.restore(v);
+        }
+        new.scaling.reduce(v);
+        new
     }
 
     /// The same problem, scaled to suit an iterate of this one, which is carried over.
@@ -93,7 +119,8 @@ impl Prepared {
         Iterate { v: point, tau, .. }: &mut Iterate,
     ) -> Self {
         let changes = self.scaling.changes_for(&self.problem, point, *tau);
-        let (mut problem, stages, constant) = transform(original, self.reductions);
+        let (mut problem, stages, constant) =
+            transform(original, self.reductions, self.undivided().is_some());
         let scaling = self.scaling.changed(&mut problem, changes, point);
         Self { problem, scaling, constant, stages, reductions: self.reductions }
     }
@@ -109,6 +136,7 @@ impl Prepared {
         if self.presolved().is_some() {
             return Change::All;
         }
+        let may_divide = self.undivided().is_some() || self.reductions < Reductions::Chordal;
         self.reductions = reductions;
         let old = &mut self.problem;
         let needs_no_stage = self.stages.is_empty() && original.b.iter().all(|b| b.is_finite());
@@ -117,7 +145,7 @@ impl Prepared {
             old.c.copy_from_slice(&original.c);
             return if self.scaling.apply_to_vectors(old) { Change::Vectors } else { Change::All };
         }
-        let (mut new, stages, _) = transform(original, reductions);
+        let (mut new, stages, _) = transform(original, reductions, may_divide);
         if new.cones != old.cones || new.c.len() != old.c.len() {
             return Change::All;
         }
@@ -145,7 +173,7 @@ impl Prepared {
                 Stage::FreeRows(stage) => stage.reduce(&mut point),
                 Stage::BoxRows(stage) => stage.reduce(&mut point),
                 Stage::Presolve(_) => return None,
-                Stage::Chordal(stage) => stage.reduce(&mut point),
+                Stage::Chordal(stage, _) => stage.reduce(&mut point),
             }
         }
         self.scaling.reduce(&mut point);
@@ -168,14 +196,18 @@ impl Prepared {
                 Stage::FreeRows(stage) => stage.restore(out),
                 Stage::BoxRows(stage) => stage.restore(answer, out),
                 Stage::Presolve(stage) => stage.restore(answer, out),
-                Stage::Chordal(stage) => stage.restore(out),
+                Stage::Chordal(stage, _) => stage.restore(out),
             }
         }
     }
 }
 
 /// The problem after every stage, the stages, and the constant that they leave in the objective.
-fn transform(original: &Problem, reductions: Reductions) -> (Problem, Vec<Stage>, f64) {
+fn transform(
+    original: &Problem,
+    reductions: Reductions,
+    may_divide: bool,
+) -> (Problem, Vec<Stage>, f64) {
     let (mut problem, mut stages, mut constant) = (Cow::Borrowed(original), Vec::new(), 0.0);
     if let Some((next, stage)) = FreeRows::remove(&problem) {
         problem = Cow::Owned(next);
@@ -192,10 +224,11 @@ fn transform(original: &Problem, reductions: Reductions) -> (Problem, Vec<Stage>
         stages.push(Stage::Presolve(stage));
     }
     if reductions >= Reductions::Chordal
+        && may_divide
         && let Some((next, stage)) = Decomposition::new(&problem)
     {
-        problem = Cow::Owned(next);
-        stages.push(Stage::Chordal(stage));
+        let undivided = std::mem::replace(&mut problem, Cow::Owned(next));
+        stages.push(Stage::Chordal(stage, Box::new(undivided.into_owned())));
     }
     (problem.into_owned(), stages, constant)
 }

@@ -147,7 +147,7 @@ impl Engine {
         first
     }
 
-    /// Runs the phases, and again each time that they ask for the cones to be scaled afresh.
+    /// Runs the phases, and again each time that they ask for the problem to be prepared afresh.
     fn attempt(
         &mut self,
         original: &Problem,
@@ -156,7 +156,7 @@ impl Engine {
     ) -> Conclusion {
         let Context { settings, backend } = context;
         budget.statistics.presolved = budget.statistics.presolved.or(self.prepared.presolved());
-        let (mut rescalings, mut best) = (0, None::<(Point, Symptoms)>);
+        let (mut rescalings, mut best, mut is_first) = (0, None::<(Point, Symptoms)>, true);
         let reason = loop {
             let Self { prepared, route, last } = self;
             let newton_steps = budget.statistics.newton_steps;
@@ -165,12 +165,14 @@ impl Engine {
             monitor.may_rescale = rescalings < RESCALINGS;
             let entry = last
                 .take()
-                .map_or(Entry::Cold, if rescalings > 0 { Entry::Continued } else { Entry::Warm });
+                .map_or(Entry::Cold, if is_first { Entry::Warm } else { Entry::Continued });
             let (problem, rays) = (&prepared.problem, RaySearch::new(original, context));
             let ending = route.run((problem, context), entry, rays, &mut monitor);
 
             *last = match ending {
-                Ok(Ending::Solved(_) | Ending::Unbalanced) => Some(monitor.latest().clone()),
+                Ok(Ending::Solved(_) | Ending::Unbalanced | Ending::Undivide) => {
+                    Some(monitor.latest().clone())
+                }
                 Ok(Ending::Inconclusive | Ending::Stalled) | Err(_) => Some(monitor.best().clone()),
                 Ok(Ending::Infeasible(_) | Ending::Ray(_)) => None,
             };
@@ -178,22 +180,25 @@ impl Engine {
             if last.is_none() || monitor.budget.statistics.newton_steps > newton_steps {
                 route.fit_metric(problem, last.as_ref().map(|last| &last.v));
             }
+            let undivide = matches!(ending, Ok(Ending::Undivide));
             let reason = match ending {
                 Ok(Ending::Solved(point)) => return Conclusion::Verdict(Verdict::Solved(point)),
                 Ok(Ending::Infeasible(proof)) => {
                     return Conclusion::Verdict(Verdict::Infeasible(proof));
                 }
                 Ok(Ending::Ray(ray)) => return Conclusion::Ray(ray, monitor.best_point()),
-                Ok(Ending::Unbalanced) => None,
+                Ok(Ending::Unbalanced | Ending::Undivide) => None,
                 Ok(Ending::Inconclusive | Ending::Stalled) => Some(Reason::Stalled),
                 Err(reason) => Some(reason),
             };
             let now = (monitor.best_point(), monitor.symptoms());
             best = Some(best.filter(|best| best.1.error_ratio < now.1.error_ratio).unwrap_or(now));
-            if let Some(reason) = reason.or_else(|| self.rescale(original, context, budget).err()) {
+            if let Some(reason) =
+                reason.or_else(|| self.prepare_again(original, context, undivide, budget).err())
+            {
                 break reason;
             }
-            rescalings += 1;
+            (rescalings, is_first) = (rescalings + usize::from(!undivide), false);
         };
         let (best, symptoms) = best.expect("a run that is stopped leaves its best point");
         let diagnosis =
@@ -201,15 +206,17 @@ impl Engine {
         Conclusion::Verdict(Verdict::Undecided { reason, best, diagnosis })
     }
 
-    /// Scales the problem to suit the last point.
-    fn rescale(
+    /// Undoes the chordal decomposition, or else scales the problem to suit the last point.
+    fn prepare_again(
         &mut self,
         problem: &Problem,
         context: &Context,
+        undivide: bool,
         budget: &mut Budget,
     ) -> Result<(), Reason> {
         let Some(mut point) = self.last.take() else { return Ok(()) };
-        let (prepared, context) = (self.prepared.rescaled(problem, &mut point), context.clone());
+        let change = if undivide { Prepared::undivide } else { Prepared::rescaled };
+        let (prepared, context) = (change(&self.prepared, problem, &mut point), context.clone());
         let mut set_up =
             Task::new(problem.size(), move |interrupt| Self::on(prepared, &context, interrupt));
         match set_up.finish(&mut || budget.poll()) {

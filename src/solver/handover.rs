@@ -1,18 +1,19 @@
 //! When splitting gives way to the Newton finish. It depends on counted work alone.
 
-use super::tuning::{AHEAD, LEAST_IF_CURVED, LEAST_IF_POLYHEDRAL, LEAST_IF_WARM};
+use super::tuning::{AHEAD, LASTING_RATE, LEAST_IF_CURVED, LEAST_IF_POLYHEDRAL, LEAST_IF_WARM};
 use crate::Problem;
 use crate::monitor::Assessment;
 
 pub(super) struct Handover {
-    newton_work: f64,
     least: f64,
+    /// The first finite error ratio.
+    first: f64,
     /// The work done and the least error ratio so far, now and at two earlier times.
     marks: [(f64, f64); 3],
 }
 
 impl Handover {
-    pub fn new(problem: &Problem, newton_work: f64, warm: bool) -> Self {
+    pub fn new(problem: &Problem, warm: bool) -> Self {
         // On polyhedral problems the error collapses without warning once the metric has found the
         // active rows, and soonest after a warm start. On curved cones the rate so far is a fair guide.
         let least = match (problem.cones.nonlinear().next(), warm) {
@@ -20,18 +21,28 @@ impl Handover {
             (None, true) => LEAST_IF_WARM,
             (None, false) => LEAST_IF_POLYHEDRAL,
         };
-        Self { newton_work, least, marks: [(0.0, f64::INFINITY); 3] }
+        Self { least, first: f64::INFINITY, marks: [(0.0, f64::INFINITY); 3] }
     }
 
     /// Takes the work that splitting has done, and where it has got to.
-    pub fn is_due(&mut self, work: f64, assessment: &Assessment) -> bool {
+    pub fn observe(&mut self, work: f64, assessment: &Assessment) {
         let [older, old, now] = &mut self.marks;
         *now = (work, now.1.min(assessment.error_ratio));
+        if self.first.is_infinite() {
+            self.first = now.1;
+        }
         if work >= 1.5 * old.0 {
             (*older, *old) = (*old, *now);
         }
-        let rate = (older.1 / now.1).ln() / (work - older.0);
-        let nearly_there = older.1.is_finite() && now.1.ln() < AHEAD * rate * self.newton_work;
-        !nearly_there && work >= self.least * self.newton_work
+    }
+
+    /// Whether a finish that takes this much work should start now.
+    pub fn is_due(&self, newton_work: f64) -> bool {
+        let [older, _, (work, error)] = self.marks;
+        let rate = (older.1 / error).ln() / (work - older.0);
+        // A short plateau does not undo a long fall.
+        let rate = rate.max(LASTING_RATE * (self.first / error).ln() / work);
+        let nearly_there = older.1.is_finite() && error.ln() < AHEAD * rate * newton_work;
+        !nearly_there && work >= self.least * newton_work
     }
 }

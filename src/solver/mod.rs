@@ -5,6 +5,7 @@
 
 mod diagnosis;
 mod engine;
+mod finishes;
 mod handover;
 mod phases;
 mod ray_search;
@@ -148,6 +149,7 @@ impl Solver {
         }
         let mut warnings = self.warnings.clone().unwrap_or_default();
         warnings.extend(noise_rows::warning(&self.noise_rows));
+        warnings.extend(budget.finish_too_large.map(crate::newton::too_large));
         Ok(Outcome { verdict, statistics: budget.finish(), warnings })
     }
 

@@ -1,5 +1,6 @@
 //! The order of the two phases.
 
+use super::finishes::{Finishes, Place};
 use super::handover::Handover;
 use super::ray_search::RaySearch;
 use super::stall::Stall;
@@ -9,7 +10,7 @@ use crate::kkt::ldl::Backend;
 use crate::monitor::{Assessment, Ending, Monitor, Trouble};
 use crate::problem::is_curved;
 use crate::splitting::Splitting;
-use crate::{Method, Problem, Reason, Settings, newton};
+use crate::{Problem, Reason, Settings, newton};
 
 /// Where a run starts.
 pub(super) enum Entry {
@@ -41,29 +42,30 @@ pub(super) struct Phases<'a> {
 impl Phases<'_> {
     /// Splitting, then the Newton finish if that looks cheaper.
     pub fn run(&mut self, entry: Entry, monitor: &mut Monitor) -> Result<Ending, Reason> {
-        let (newton_work, is_warm) = (self.newton_work(), matches!(entry, Entry::Warm(_)));
+        let (work, is_warm) = (self.splitting.system().work(), matches!(entry, Entry::Warm(_)));
+        let mut finishes = Finishes::new(self.problem, monitor.undivided(), self.settings, work);
         let start = match entry {
             Entry::Cold => Iterate::origin(self.problem.shape()),
             Entry::Warm(start) => self.unless_far(start, monitor),
-            Entry::Continued(start) if newton_work.is_finite() => {
-                return self.finish(start, monitor);
-            }
-            Entry::Continued(start) => start,
+            Entry::Continued(start) => match finishes.cheapest(f64::is_finite, monitor.budget)? {
+                Some(Place::Here) => return self.finish(start, monitor),
+                Some(Place::Undivided) | None => start,
+            },
         };
-        let mut handover = Handover::new(self.problem, newton_work, is_warm);
+        let mut handover = Handover::new(self.problem, is_warm);
         let (mut stall, mut spent) = (Stall::new(monitor.budget.statistics.iterations, false), 0.0);
-        let ending = self.split(start, monitor, |work, errors| {
+        let ending = self.split(start, monitor, |work, errors, budget| {
             spent = work;
-            handover.is_due(work, errors) || stall.is_due(errors)
+            handover.observe(work, errors);
+            Ok(finishes.cheapest(|work| handover.is_due(work), budget)?.is_some()
+                || stall.is_due(errors))
         })?;
-        match ending {
-            Ending::Inconclusive if spent >= WITHIN_REACH * newton_work => {
-                self.finish(monitor.latest().clone(), monitor)
-            }
-            Ending::Inconclusive if monitor.is_unbalanced(Trouble::Failed) => {
-                Ok(Ending::Unbalanced)
-            }
-            ending => Ok(ending),
+        let Ending::Inconclusive = ending else { return Ok(ending) };
+        match finishes.cheapest(|work| spent >= WITHIN_REACH * work, monitor.budget)? {
+            Some(Place::Here) => self.finish(monitor.latest().clone(), monitor),
+            Some(Place::Undivided) => Ok(Ending::Undivide),
+            None if monitor.is_unbalanced(Trouble::Failed) => Ok(Ending::Unbalanced),
+            None => Ok(ending),
         }
     }
 
@@ -81,7 +83,7 @@ impl Phases<'_> {
             let (best, error_ratio) = (monitor.best().clone(), monitor.symptoms().error_ratio);
             self.splitting.fit_metric(self.problem, Some(&best.v));
             let mut stall = Stall::new(monitor.budget.statistics.iterations, true);
-            let ending = self.split(best, monitor, |_, errors| stall.is_due(errors))?;
+            let ending = self.split(best, monitor, |_, errors, _| Ok(stall.is_due(errors)))?;
             let has_improved = monitor.symptoms().error_ratio < 0.1 * error_ratio;
             if !(has_improved && matches!(ending, Ending::Inconclusive)) {
                 return Ok(ending);
@@ -95,19 +97,14 @@ impl Phases<'_> {
         &mut self,
         start: Iterate,
         monitor: &mut Monitor,
-        mut is_over: impl FnMut(f64, &Assessment) -> bool,
+        mut is_over: impl FnMut(f64, &Assessment, &mut Budget) -> Result<bool, Reason>,
     ) -> Result<Ending, Reason> {
         self.splitting.run(self.problem, start, monitor, |work, errors, budget| {
-            let ray = self.rays.review(errors, budget)?;
-            Ok(ray.or_else(|| is_over(work, errors).then_some(Ending::Inconclusive)))
+            Ok(match self.rays.review(errors, budget)? {
+                None => is_over(work, errors, budget)?.then_some(Ending::Inconclusive),
+                ray => ray,
+            })
         })
-    }
-
-    /// Infinite if there can be no finish.
-    fn newton_work(&self) -> f64 {
-        let work =
-            Some(self.splitting.system().work()).filter(|_| self.settings.method == Method::Auto);
-        work.and_then(|work| newton::expected_work(self.problem, work)).unwrap_or(f64::INFINITY)
     }
 
     fn unless_far(&mut self, start: Iterate, monitor: &mut Monitor) -> Iterate {

@@ -3,6 +3,7 @@
 //! What a factor costs is known once the matrix is ordered. How many steps are needed without one is
 //! not, so those get a share of that cost, and if they have not finished by then, it is paid.
 
+use std::cell::LazyCell;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use cones::internal::projection_work;
@@ -13,13 +14,15 @@ use super::ray_search::RaySearch;
 use super::stall::Stall;
 use super::subproblem::Subproblems;
 use super::tuning::{EXPECTED_STEPS, UNFACTORED_SHARE};
+use crate::base::work::Work;
 use crate::base::{Interrupt, Iterate, Stop, Task, Vectors, work};
 use crate::kkt::ldl::Ordering;
 use crate::kkt::{Fill, order_within};
 use crate::monitor::{Ending, Monitor, Trouble};
+use crate::newton::Forecast;
 use crate::primal_dual::PrimalDual;
 use crate::splitting::Splitting;
-use crate::{LinearSolver, Problem, Reason};
+use crate::{LinearSolver, Method, Problem, Reason};
 
 pub(super) enum Route {
     Factored(Box<Splitting>),
@@ -143,8 +146,16 @@ fn choose(
         return Ok(Choice::Wait(patience));
     }
     let splitting = Splitting::new(problem, settings, backend, |edges| {
+        // A finish on semidefinite blocks has a smaller system than splitting, and may cost less.
+        let finish = LazyCell::new(|| match settings.method {
+            Method::Auto => Forecast::new(problem, Work::default()).most(),
+            _ => f64::INFINITY,
+        });
         let cost = |fill: Fill| {
-            UNFACTORED_SHARE * work::of_factored_solve(fill.multiplications, problem.size())
+            let cost =
+                UNFACTORED_SHARE * work::of_factored_solve(fill.multiplications, problem.size());
+            let factor = Work::of_dense_factor(fill.entries, fill.multiplications).factor;
+            if cost <= work { cost } else { cost.min(UNFACTORED_SHARE * (factor + *finish)) }
         };
         let ordering = match backend.solver {
             LinearSolver::Auto => order_within(edges, |fill| cost(fill) <= work, interrupt)?,

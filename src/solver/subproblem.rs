@@ -53,7 +53,7 @@ impl Subproblems {
             let mut set_up = Task::new(size, move |interrupt| {
                 let is_affordable = |fill: Fill| cost(fill.multiplications) <= allowance;
                 let ordering =
-                    order_within(&Assembly::new(&shared, None).edges, is_affordable, interrupt)?;
+                    order_within(&Assembly::new(&shared).edges, is_affordable, interrupt)?;
                 let Ok(ordering) = ordering else { return Ok(None) };
                 let engine =
                     Engine::set_up(None, &shared, &context, Reductions::All).finish(interrupt)?;

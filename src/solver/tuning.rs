@@ -11,6 +11,10 @@ pub const LEAST_IF_POLYHEDRAL: f64 = 0.6;
 pub const LEAST_IF_CURVED: f64 = 0.2;
 /// It goes on while its rate predicts an end within this share of the finish.
 pub const AHEAD: f64 = 0.7;
+/// That rate is taken as at least this share of the mean rate so far.
+pub const LASTING_RATE: f64 = 0.3;
+/// A finish on the undivided problem may cost this many times more, as it is better conditioned.
+pub const UNDIVIDED_PREFERRED: f64 = 1.5;
 
 // Starts and stalls.
 

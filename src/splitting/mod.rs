@@ -47,7 +47,7 @@ impl Splitting {
         let (n, m) = (problem.c.len(), problem.b.len());
         let adaptive = settings.metric == crate::Metric::Adaptive;
         let automorphisms = if adaptive { Automorphisms::new(problem) } else { None };
-        let assembly = Assembly::new(transformed(&automorphisms, problem), None);
+        let assembly = Assembly::new(transformed(&automorphisms, problem));
         let Some(ordering) = choose(&assembly.edges)? else { return Ok(None) };
         Ok(Some(Self {
             metric: Metric::new(problem),

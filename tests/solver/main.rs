@@ -11,6 +11,7 @@ mod noise_rows;
 mod odd_problems;
 mod planted;
 mod scaling;
+mod semidefinite;
 mod solutions;
 mod unfactored;
 mod units;

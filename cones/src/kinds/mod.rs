@@ -22,6 +22,7 @@ use nonnegative::Nonnegative;
 use power::Power;
 use second_order::SecondOrder;
 use semidefinite::Semidefinite;
+pub use semidefinite::scaling::{MatrixScaling, MatrixScratch};
 use zero::Zero;
 
 use crate::geometry::Geometry;

@@ -16,6 +16,8 @@ const MAX_FACTOR_ENTRIES: f64 = 3e9;
 /// An approximate minimum degree order, with its own bounds on the cost.
 pub(crate) struct Ordering {
     slots: Vec<u32>,
+    /// From each clique's first unknown to its others. These edges fill the clique in.
+    stars: Vec<(u32, u32)>,
     /// Entries of L.
     pub entries: f64,
     /// Multiplications in one factorisation.
@@ -25,10 +27,45 @@ pub(crate) struct Ordering {
 impl Ordering {
     /// `edges` holds each off-diagonal entry once, on either side of the diagonal.
     pub fn new(edges: &Matrix) -> Result<Self, Error> {
+        Self::by_amd(edges, 0)
+    }
+
+    /// For a matrix that is also dense on each of these sets of unknowns.
+    pub fn with_cliques(edges: &Matrix, cliques: &[Vec<u32>]) -> Result<Self, Error> {
+        let memberships = cliques.iter().zip(0u32..).flat_map(|(members, clique)| {
+            members.iter().map(move |&member| (member as usize, clique))
+        });
+        let (homes, mut seen) = (Groups::new(edges.rows, memberships), vec![NONE; edges.rows]);
+        let mut pattern = Matrix::zero(edges.rows, 0);
+        for column in 0..edges.rows as u32 {
+            let (first, j) = (pattern.indices.len(), column as usize);
+            let shared = homes[j].iter().flat_map(|&clique| &cliques[clique as usize]);
+            let rows = shared.filter(|&&row| row < column).chain(&edges.indices[edges.span(j)]);
+            let is_new = |&row: &u32| std::mem::replace(&mut seen[row as usize], column) != column;
+            pattern.indices.extend(rows.copied().filter(is_new));
+            pattern.indices[first..].sort();
+            pattern.end_column();
+        }
+        let mut ordering = Self::by_amd(&pattern, cliques.iter().map(Vec::len).max().unwrap_or(0))?;
+        for members in cliques {
+            let first = members.iter().min_by_key(|&&member| ordering.slots[member as usize]);
+            let Some(&first) = first else { continue };
+            ordering.stars.extend(members.iter().filter(|&&m| m != first).map(|&m| (first, m)));
+        }
+        Ok(ordering)
+    }
+
+    pub(super) fn has_cliques(&self) -> bool {
+        !self.stars.is_empty()
+    }
+
+    /// It reads the pattern alone.
+    fn by_amd(edges: &Matrix, largest_clique: usize) -> Result<Self, Error> {
         let (size, count) = (edges.rows, edges.indices.len());
         if count == 0 {
             return Ok(Self {
                 slots: (0..size as u32).collect(),
+                stars: Vec::new(),
                 entries: 0.0,
                 multiplications: 0.0,
             });
@@ -39,10 +76,17 @@ impl Ordering {
         let too_large = Error::OutOfMemory { bytes: scratch.size_bytes() };
         let mut buffer = MemBuffer::try_new(scratch).map_err(|_| too_large.clone())?;
         let (mut order, mut slots) = (vec![0; size], vec![0; size]);
-        let control = amd::Control::default();
+        // AMD leaves dense rows to the end, where separate cliques would fill into one.
+        let mut control = amd::Control::default();
+        control.dense = control.dense.max(2.0 * largest_clique as f64 / (size as f64).sqrt());
         let cost = amd::order(&mut order, &mut slots, pattern, control, MemStack::new(&mut buffer))
             .map_err(|_| too_large)?;
-        Ok(Self { slots, entries: cost.n_div, multiplications: cost.n_mult_subs_ldl })
+        Ok(Self {
+            slots,
+            stars: Vec::new(),
+            entries: cost.n_div,
+            multiplications: cost.n_mult_subs_ldl,
+        })
     }
 }
 
@@ -62,8 +106,8 @@ impl Tree {
         if ordering.entries > MAX_FACTOR_ENTRIES {
             return Err(Error::OutOfMemory { bytes: (8.0 * ordering.entries) as usize });
         }
-        let mut slots = ordering.slots;
-        let (parents, counts) = grow(&earlier_neighbours(edges, &slots), slots.len());
+        let Ordering { mut slots, stars, .. } = ordering;
+        let (parents, counts) = grow(&earlier_neighbours(edges, &stars, &slots), slots.len());
         let labels = postorder(&parents, &counts);
         let (mut new_parents, mut new_counts) = (vec![NONE; slots.len()], vec![0; slots.len()]);
         for (old, &new) in labels.iter().enumerate() {
@@ -73,13 +117,14 @@ impl Tree {
             }
         }
         slots.iter_mut().for_each(|slot| *slot = labels[*slot as usize]);
-        let earlier = earlier_neighbours(edges, &slots);
+        let earlier = earlier_neighbours(edges, &stars, &slots);
         Ok(Self { slots, earlier, parents: new_parents, counts: new_counts })
     }
 }
 
-fn earlier_neighbours(edges: &Matrix, slots: &[u32]) -> Groups<u32> {
-    let pairs = edges.entries().map(|(i, j, _)| (slots[i], slots[j]));
+fn earlier_neighbours(edges: &Matrix, stars: &[(u32, u32)], slots: &[u32]) -> Groups<u32> {
+    let stars = stars.iter().map(|&(i, j)| (slots[i as usize], slots[j as usize]));
+    let pairs = edges.entries().map(|(i, j, _)| (slots[i], slots[j])).chain(stars);
     Groups::new(slots.len(), pairs.map(|(i, j)| (i.max(j) as usize, i.min(j))))
 }
 

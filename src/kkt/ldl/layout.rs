@@ -121,7 +121,13 @@ impl Layout {
     /// Where the entry that joins two slots is stored.
     pub fn position(&self, i: u32, j: u32) -> usize {
         let (diagonal, rows) = self.column(i.min(j) as usize);
-        diagonal + 1 + rows.partition_point(|&row| row < i.max(j))
+        // In a dense column no search is needed.
+        let (row, unbroken) = (i.max(j), i.abs_diff(j) as usize);
+        match unbroken.checked_sub(1).map(|last| rows.get(last)) {
+            None => diagonal,
+            Some(found) if found == Some(&row) => diagonal + unbroken,
+            Some(_) => diagonal + 1 + rows.partition_point(|&other| other < row),
+        }
     }
 }
 

@@ -93,10 +93,12 @@ pub(crate) struct Ldl {
 impl Ldl {
     /// `edges` holds each off-diagonal entry once, on either side of the diagonal.
     pub fn new(edges: &Matrix, ordering: Ordering, backend: &Backend) -> Result<Self, Error> {
+        let has_cliques = ordering.has_cliques();
         let tree = Tree::new(edges, ordering)?;
         let size = tree.slots.len();
         let entries: usize = tree.counts.iter().map(|&count| count as usize).sum();
         let by_rows = match backend.solver {
+            _ if has_cliques => false,
             LinearSolver::Auto => cfg!(feature = "sprs-ldl") && entries < THIN * size,
             solver => solver == LinearSolver::Ldl,
         };
@@ -149,6 +151,17 @@ impl Ldl {
         bound: impl Fn(usize) -> f64,
         interrupt: Interrupt,
     ) -> Result<(), Reason> {
+        self.load(edges, diagonal);
+        self.factor_loaded(bound, interrupt)
+    }
+
+    /// Where [`load`](Self::load) has the entry that joins two unknowns.
+    pub fn position(&self, i: u32, j: u32) -> u32 {
+        self.layout.position(self.slots[i as usize], self.slots[j as usize]) as u32
+    }
+
+    /// Stores the matrix with these values, which the caller may add to.
+    pub fn load(&mut self, edges: &[f64], diagonal: &[f64]) -> &mut [f64] {
         self.factor.clear();
         self.factor.resize(self.layout.storage, 0.0);
         for (positions, values) in
@@ -158,6 +171,14 @@ impl Ldl {
                 self.factor[position as usize] = value;
             }
         }
+        &mut self.factor
+    }
+
+    pub fn factor_loaded(
+        &mut self,
+        bound: impl Fn(usize) -> f64,
+        interrupt: Interrupt,
+    ) -> Result<(), Reason> {
         for (unknown, &slot) in self.slots.iter().enumerate() {
             self.pivots.bounds[slot as usize] = bound(unknown);
         }

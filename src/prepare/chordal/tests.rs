@@ -120,7 +120,8 @@ fn a_solution_of_the_original_reduces_to_one_of_the_parts() {
 fn any_warm_start_keeps_the_cliques_and_reaches_the_optimum() {
     let (original, mut rng) = (problem(0, 1.0, 30.0), Rng::with_seed(0));
     let solve_from = |start: Option<[&[f64]; 3]>| {
-        let mut solver = Solver::new(original.clone(), &Settings::default()).unwrap();
+        let settings = Settings { method: crate::Method::Splitting, ..Settings::default() };
+        let mut solver = Solver::new(original.clone(), &settings).unwrap();
         start.into_iter().for_each(|[x, y, s]| solver.warm_start(x, y, s).unwrap());
         solver.solve().unwrap()
     };

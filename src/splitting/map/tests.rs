@@ -28,7 +28,7 @@ fn map(seed: u64, quadratic: bool) -> (Problem, Map, impl FnMut(usize) -> Vec<f6
     let problem = problem.with_p(Matrix::from_entries((N, N), curvatures)).unwrap();
 
     let never = &mut || Ok(());
-    let (assembly, backend) = (Assembly::new(&problem, None), Backend::of(&Settings::default()));
+    let (assembly, backend) = (Assembly::new(&problem), Backend::of(&Settings::default()));
     let ordering = Ordering::new(&assembly.edges).unwrap();
     let system = System::new(assembly, ordering, &backend).unwrap();
     let mut map = Map::new(&problem, system, &backend.pool);

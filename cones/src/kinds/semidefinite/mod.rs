@@ -2,10 +2,11 @@
 //!
 //! A matrix is stored as its lower triangle by columns, with the entries off the diagonal times √2,
 //! so that the dot product of vectors is that of matrices. Projection sets the negative eigenvalues
-//! to zero. The automorphisms in use are X ↦ DXD, with D diagonal. Complex cones have no barrier.
+//! to zero. The automorphisms in use are X ↦ DXD, with D diagonal.
 
+mod boundary;
 mod complex;
-mod scaling;
+pub(crate) mod scaling;
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -88,10 +89,8 @@ impl Kind for Semidefinite {
         None
     }
 
-    fn block(&self, rows: usize) -> Option<Block> {
-        let (size, order) = (rows as f64, self.0.order as f64);
-        let work = 0.03 * size.powi(3) + 10.0 * size * size + 100.0 * order.powi(3) + 5e3;
-        self.is_real().then_some(Block { work, signs: &[] })
+    fn block(&self, _: usize) -> Option<Block> {
+        Some(Block { work: self.0.newton_work(), signs: &[] })
     }
 
     fn validate(_: &Cones) -> Result<(), InvalidCone> {
@@ -118,8 +117,9 @@ impl Kind for Semidefinite {
         real.chain(complex).collect()
     }
 
-    fn family(cones: &Cones) -> Option<Box<dyn Family>> {
-        Some(Box::new(scaling::NesterovTodd::new(cones)))
+    /// Each cone has a [`scaling::MatrixScaling`] instead, as its rows leave the linear system.
+    fn family(_: &Cones) -> Option<Box<dyn Family>> {
+        None
     }
 }
 
