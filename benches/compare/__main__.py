@@ -40,11 +40,16 @@ def parser() -> argparse.ArgumentParser:
     models.add_argument("--limit", type=float, default=30.0, help="seconds for each solve")
     models.add_argument("--profile", type=Path, default="target/profile.svg", help="the plot")
 
+    blocks = add("matrices", help="CVXPY models with semidefinite cones")
+    blocks.add_argument("--limit", type=float, default=10.0, help="seconds for each solve")
+    blocks.add_argument("--profile", type=Path, default="target/profile.svg", help="the plot")
+
     every = list(SOLVERS)
     for command, peers, chosen, eps in [
         (single, every, GENERAL, 1e-6),
         (repeated, GENERAL, GENERAL, 1e-6),
-        (models, every, every, 1e-4),
+        (models, every, [*GENERAL, "pdlp"], 1e-4),
+        (blocks, every, [*GENERAL, "sdpa"], 1e-6),
     ]:
         command.add_argument("--solvers", nargs="+", choices=peers, default=chosen, help="to run")
         command.add_argument("--eps", type=float, default=eps, help="the tolerance")
@@ -85,6 +90,10 @@ def main() -> None:
         problems.compare(
             generated(given.size), given.solvers, given.eps, given.limit, given.profile
         )
+    elif given.command == "matrices":
+        from . import matrices
+
+        problems.compare(matrices.generated(), given.solvers, given.eps, given.limit, given.profile)
     elif given.command == "scale":
         scale.measure([int(count) for count in given.nonzeros], given.eps, given.limit)
     elif given.command == "threads":

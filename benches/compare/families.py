@@ -166,6 +166,18 @@ def linked_blocks(blocks: int, order: int) -> Problem:
     return Problem(c, A, np.asarray(A @ x + s), {"s": [order] * blocks})
 
 
+def bisection(order: int) -> Problem:
+    """A bound on the least cut of a random graph into halves: max Σy with L/4 − diag(y) + t·11ᵀ ⪰ 0."""
+    upper = np.triu(np.random.default_rng(0).random((order, order)) < 0.05, 1).astype(float)
+    laplacian = np.diag((upper + upper.T).sum(axis=1)) - upper - upper.T
+    column, row = np.triu_indices(order)
+    scale = np.where(row == column, 1.0, np.sqrt(2.0))
+    diagonal = sparse.csc_array((np.ones(order), (np.flatnonzero(row == column), range(order))))
+    A = _blocks([diagonal, sparse.csc_array(-scale[:, None])])
+    c = np.append(np.full(order, -1.0), 0.0)
+    return Problem(c, A, laplacian[row, column] * scale / 4, {"s": [order]})
+
+
 def _scattered(
     random: np.random.Generator, rows: int, columns: int, per_column: int
 ) -> sparse.csc_array[np.float64]:

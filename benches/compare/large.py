@@ -86,11 +86,16 @@ MODELS: dict[str, Callable[[Generator, float], Any]] = {
 
 def generated(size: float) -> Iterator[tuple[str, Problem]]:
     for name, model in MODELS.items():
-        data = model(np.random.default_rng(1), size).get_problem_data(cp.SCS)[0]
-        sizes = data["dims"]
-        cone: Cone = {"z": sizes.zero, "l": sizes.nonneg, "q": sizes.soc, "ep": sizes.exp}
-        P = sparse.triu(data["P"]) if "P" in data else None
-        yield name, Problem(data["c"], data["A"], data["b"], cone, P)
+        yield name, standard_form(model(np.random.default_rng(1), size))
+
+
+def standard_form(model: Any) -> Problem:
+    data = model.get_problem_data(cp.SCS)[0]
+    sizes = data["dims"]
+    cone: Cone = {"z": sizes.zero, "l": sizes.nonneg, "q": sizes.soc, "s": sizes.psd}
+    cone["ep"] = sizes.exp
+    P = sparse.triu(data["P"]) if "P" in data else None
+    return Problem(data["c"], data["A"], data["b"], cone, P)
 
 
 def _skewed(random: Generator, rows: int, columns: int, each: int) -> Any:

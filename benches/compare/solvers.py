@@ -12,6 +12,7 @@ import clarabel
 import highspy
 import numpy as np
 import scs
+from scipy import sparse
 
 import andercone
 from andercone import Cone, Problem
@@ -186,11 +187,57 @@ class Pdlp(Adapter):
         return Answer("solved", (x, y, s), steps)
 
 
+class Sdpa(Adapter):
+    """For matrix and linear inequalities. Our y is its primal matrix, and our x its dual vector."""
+
+    VARIANTS: ClassVar = [{}]
+    TAKES_A_START = False
+    FEASIBLE: ClassVar = {"pdOPT", "pdFEAS", "pFEAS", "dFEAS"}
+    """It often stops short of calling a good point optimal, so the recheck decides."""
+
+    def __init__(self, problem: Problem, eps: float, limit: float, **options: Any) -> None:
+        # It brings a BLAS, which no other solver's process should have to load.
+        import sdpap
+
+        linear, orders = problem.cone.get("l", 0), tuple(problem.cone.get("s", []))
+        self.spread = sparse.block_diag([sparse.identity(linear), *map(_unpacking, orders)])
+        if problem.P.nnz or self.spread.shape[1] < problem.shape[0]:
+            raise ValueError("not a matrix inequality")
+        columns = (self.spread @ problem.A).T, -problem.c[:, None], self.spread @ problem.b[:, None]
+        self.data = [sparse.csc_matrix(part) for part in columns]
+        # Its start must be larger than the solution.
+        start = 10 * max(10, np.abs(problem.b).max(), np.abs(problem.c).max())
+        options |= {"epsilonStar": eps, "epsilonDash": eps, "lambdaStar": start, "numThreads": 1}
+        options |= {"print": "no", "lowerBound": -1e30, "upperBound": 1e30}
+        self.cone, self.options = sdpap.SymCone(l=linear, s=orders), sdpap.param(options, False)
+
+    def update(self, b: Vector | None, c: Vector | None) -> None:
+        raise ValueError("it is compared on single problems only")
+
+    def solve(self, start: Point | None = None) -> Answer:
+        from sdpap.sdpacall import solve_sdpa
+
+        with self.timed():
+            *vectors, info = solve_sdpa(*self.data, self.cone, self.options)
+        y, x, s = (vector.toarray().ravel() for vector in vectors)
+        status = "solved" if info["phasevalue"] in self.FEASIBLE else info["phasevalue"]
+        return Answer(status, (x, self.spread.T @ y, self.spread.T @ s), info["iteration"])
+
+
+def _unpacking(order: int) -> Any:
+    """The map from a packed triangle to every entry of its matrix. It keeps lengths."""
+    row, column = np.indices((order, order)).reshape(2, -1)
+    i, j = np.maximum(row, column), np.minimum(row, column)
+    places = np.arange(order**2), j * order - j * (j + 1) // 2 + i
+    return sparse.coo_array((np.where(i == j, 1, 0.5**0.5), places))
+
+
 SOLVERS: dict[str, type[Adapter]] = {
     "andercone": Andercone,
     "clarabel": Clarabel,
     "scs": Scs,
     "pdlp": Pdlp,
+    "sdpa": Sdpa,
 }
 GENERAL = ["andercone", "clarabel", "scs"]
 """Those that take every kind of problem."""

@@ -16,6 +16,8 @@ CASES: dict[str, Callable[[], Problem]] = {
     "blocks-400x15": partial(families.linked_blocks, 400, 15),
     "blocks-100x50": partial(families.linked_blocks, 100, 50),
     "blocks-24x120": partial(families.linked_blocks, 24, 120),
+    "bisection-400": partial(families.bisection, 400),
+    "bisection-600": partial(families.bisection, 600),
     "random-lp-1e6": lambda: families.planted_lp(1_000_000)[0],
     "random-lp-1e7": lambda: families.planted_lp(10_000_000)[0],
     **{

@@ -58,3 +58,10 @@ def test_large_models_are_solved_and_pdlp_takes_the_lp(tmp_path):
     solvers = ["--solvers", "andercone", "pdlp"]
     rows = compare("large", "--size", "0.002", *solvers, "--profile", tmp_path / "p.svg")
     assert (row(rows, "andercone")[:2], row(rows, "pdlp")[:2]) == (["6", "6"], ["6", "1"])
+
+
+def test_sdpa_is_right_on_a_matrix_inequality(tmp_path):
+    files = sorted((ROOT / "data").glob("*.dat-s"))
+    rows = compare("problems", *files, "--solvers", "sdpa", "--profile", tmp_path / "p.svg")
+    problems, right, *_ = row(rows, "sdpa")
+    assert int(right) == int(problems) > 0
