@@ -13,6 +13,7 @@ mod kkt;
 pub mod model;
 mod monitor;
 mod newton;
+mod polish;
 mod prepare;
 mod primal_dual;
 mod problem;
@@ -21,7 +22,9 @@ mod solver;
 mod splitting;
 mod verdict;
 pub mod verify;
+mod vertex;
 
+pub use base::basis::{Basis, Ranging, Status};
 pub use base::error::Error;
 pub use base::outcome::{
     Diagnosis, Infeasibility, Outcome, Point, Progress, Reason, Residuals, Size, Statistics,
@@ -44,4 +47,5 @@ struct Readme;
 #[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/library.md")]
 #[doc = include_str!("../docs/verdicts.md")]
+#[doc = include_str!("../docs/vertices.md")]
 struct Manual;

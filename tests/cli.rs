@@ -411,3 +411,33 @@ fn ctrl_c_keeps_the_best_point() {
         (&json!("interrupted"), x.len())
     );
 }
+
+#[test]
+fn a_basis_goes_out_by_name_and_comes_back_in() {
+    let (first, file) = run_with_output("data/diet.mps", "--ranging --quiet");
+    assert!(first.stdout.contains("Objective   239.82684\n"), "{}", first.stdout);
+    assert!(first.stdout.contains("eggs     0         lower  cost from 22.2486 to inf"));
+    assert_eq!(
+        (&file["values"]["oats"], &file["statuses"]["oats"]),
+        (&json!(3.0), &json!("upper"))
+    );
+    assert_eq!(file["row_statuses"]["fibre"], "basic");
+    assert_eq!(file["side_ranges"]["fibre"][0], "-inf");
+
+    let folder = tempdir().unwrap();
+    for name in ["start.bas", "start.json"] {
+        let path = folder.path().join(name);
+        assert_eq!(run(solve("data/diet.mps", "--vertex --output").arg(&path)).code, Some(0));
+        let again = run(solve("data/diet.mps", "--max-iters 0 --warm-start").arg(&path));
+        assert!(
+            again.stdout.contains("optimal, after 0 pivots"),
+            "{}{}",
+            again.stdout,
+            again.stderr
+        );
+    }
+    let path = folder.path().join("none.bas");
+    let curved = run(solve("data/blend.lp", "--output").arg(&path));
+    assert!(curved.stderr.contains("not an LP") && !path.exists());
+    assert_eq!(curved.code, Some(2));
+}

@@ -10,6 +10,7 @@ The modules `scs`, `cvxpy`, `dask` and `anderson` are imported separately.
 """
 
 from andercone import _native
+from andercone._basis import Basis, Ranging
 from andercone._explain import Explanation, explain
 from andercone._outcome import Diagnosis, Outcome, Progress, Residuals, Statistics
 from andercone._problem import Cone, Problem, read
@@ -20,6 +21,7 @@ from andercone._verify import Check, Report, verify
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Basis",
     "Check",
     "Cone",
     "Diagnosis",
@@ -27,6 +29,7 @@ __all__ = [
     "Outcome",
     "Problem",
     "Progress",
+    "Ranging",
     "Report",
     "Residuals",
     "Settings",

@@ -18,7 +18,7 @@ from andercone._problem import Problem, unwrap
 _THIN = 1e-5
 # The search is a courtesy, and must stay cheap.
 _MOST_ENTRIES = 10_000
-_MOST_STEPS = 500
+_SEARCH = {"max_iterations": 500, "vertex": False, "ranging": False}
 
 
 def move_inside(outcome: Outcome, A: Any, b: Vector, cone: Any, settings: dict[str, Any]) -> None:
@@ -34,10 +34,11 @@ def move_inside(outcome: Outcome, A: Any, b: Vector, cone: Any, settings: dict[s
     cap = sparse.csr_array(last[None, :])
     wide = sparse.vstack([wide[: rows.start], cap, wide[rows.start :]])
     problem = Problem(-last, wide, np.insert(b, rows.start, 1.0), cone | {"l": cone["l"] + 1})
-    solver = _native.Solver(unwrap(problem), settings | {"max_iterations": _MOST_STEPS})
+    solver = _native.Solver(unwrap(problem), settings | _SEARCH)
     found = outcome_of(solver.solve(None))
     if found.status != "solved" or found.x is None or found.s is None or found.x[-1] <= _THIN:
         return
     outcome.x, outcome.y = found.x[:-1], np.zeros(len(b))
     outcome.s = np.delete(found.s, rows.start) + found.x[-1] * margin
+    outcome.basis = outcome.ranging = None
     outcome.residuals = Residuals(found.residuals.primal, 0.0, 0.0)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from andercone._arrays import Vector
+from andercone._basis import Basis, BasisStatus, Ranging
 
 Status: TypeAlias = Literal[
     "solved", "infeasible", "unbounded", "time_limit", "iteration_limit", "interrupted", "stalled"
@@ -42,6 +43,10 @@ class Statistics:
     """From the data to the first step."""
     solve_seconds: float
     """All the rest."""
+    polish_rounds: int = 0
+    """Solves on an active set. `factorisations` leaves theirs out."""
+    pivots: int = 0
+    """Changes of the basis."""
 
 
 @dataclass(slots=True)
@@ -84,6 +89,18 @@ class Outcome:
     """The rate at which the objective grows with the right-hand side of each named constraint."""
     reduced_costs: dict[str, float] | None = field(default=None, repr=False)
     """Likewise for the bounds of each named variable."""
+    basis: Basis | None = field(default=None, repr=False)
+    """With the setting `vertex`. If it is missing even so, a warning says why."""
+    ranging: Ranging | None = field(default=None, repr=False)
+    """Likewise with the setting `ranging`."""
+    statuses: dict[str, BasisStatus] | None = field(default=None, repr=False)
+    """The basis, for each named variable."""
+    row_statuses: dict[str, BasisStatus] | None = field(default=None, repr=False)
+    """The basis, for each named constraint."""
+    cost_ranges: dict[str, tuple[float, float]] | None = field(default=None, repr=False)
+    """The range of each named variable's cost, in the file's own sense."""
+    side_ranges: dict[str, tuple[float, float]] | None = field(default=None, repr=False)
+    """That of each named constraint's side: the one that is tight, or else the nearer."""
 
 
 @dataclass(slots=True)
@@ -97,9 +114,12 @@ class Progress:
 
 
 def outcome_of(fields: tuple[Any, ...]) -> Outcome:
-    status, objective, x, y, s, feasible_x, errors, work, warnings, stall = fields
+    status, objective, x, y, s, feasible_x, errors, work, warnings, stall, marks, ends = fields
     residuals, statistics = Residuals(*errors), Statistics(*work)
     diagnosis = None if stall is None else Diagnosis(*stall)
-    return Outcome(
+    outcome = Outcome(
         status, objective, x, y, s, feasible_x, residuals, statistics, warnings, diagnosis
     )
+    outcome.basis = marks and Basis(*marks)
+    outcome.ranging = ends and Ranging(*(flat.reshape(-1, 2) for flat in ends))
+    return outcome

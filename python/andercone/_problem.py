@@ -130,13 +130,14 @@ class Problem:
         return f"<andercone.Problem with {variables} variables and {rows} rows>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        names = None if self._names is None else tuple(self._names)
+        names = None if self._names is None else self._names[:3]
         return (self.c, self.A, self.b, self.cone, self.P), self.sense, self.offset, names
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         data, sense, offset, names = state
         Problem.__init__(self, *data, sense=sense, offset=offset)
-        self._names = None if names is None else Naming(*names)
+        sign = -1.0 if sense == "max" else 1.0
+        self._names = None if names is None else Naming(*names)._replace(sign=sign)
 
 
 def wrap(compiled: _native.Problem, names: Naming | None) -> Problem:
@@ -169,4 +170,5 @@ def read(
     if names is None:
         return wrap(compiled, None)
     variables, rows, terms = names
-    return wrap(compiled, Naming(tuple(variables), tuple(rows), terms))
+    sign = -1.0 if compiled.maximises() else 1.0
+    return wrap(compiled, Naming(tuple(variables), tuple(rows), terms, sign))

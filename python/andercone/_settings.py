@@ -43,3 +43,9 @@ class Settings(Tolerances, total=False):
     """Default: true."""
     threads: int | None
     """Default: all."""
+    polish: bool
+    """Puts variables within their bounds exactly, and makes an LP or QP exact. Default: true."""
+    vertex: bool
+    """Takes an LP's solution to a vertex, and gives its basis. Default: false."""
+    ranging: bool
+    """Gives the ranges of its costs and sides too. It implies `vertex`. Default: false."""

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from andercone import _native
 from andercone._arrays import MatrixLike, optional_columns, optional_vector, vector
+from andercone._basis import Basis
 from andercone._names import Naming
 from andercone._outcome import Outcome, Progress, Residuals, outcome_of
 from andercone._printing import Printer, describe_progress, summarise
@@ -70,6 +71,16 @@ class Solver:
     def warm_start(self, x: ArrayLike, y: ArrayLike, s: ArrayLike) -> None:
         """Makes the next solve start from this point, which need not be feasible."""
         self._compiled.warm_start(vector("x", x), vector("y", y), vector("s", s))
+
+    def start_from_basis(self, basis: Basis) -> None:
+        """Makes the next solve of an LP start with the simplex method, from this basis.
+
+        It need not be feasible. A solver keeps its own last basis without being told.
+        """
+        if not isinstance(basis, Basis):
+            raise TypeError(f"basis must be an andercone.Basis, not {type(basis).__name__}")
+        marks = ([bool(mark) for mark in part] for part in (basis.tight_rows, basis.zero_variables))
+        self._compiled.start_from_basis(*marks)
 
     def cold_start(self) -> None:
         """Makes the next solve start from zero."""

@@ -40,8 +40,17 @@ pub fn to_tuple(py: Python, outcome: Outcome, sense: Sense) -> PyResult<Bound<Py
         work.factor_entries,
         work.setup_seconds,
         work.solve_seconds,
+        work.polish_rounds,
+        work.pivots,
     );
     let warnings = PyTuple::new(py, outcome.warnings)?;
-    (status, objective, x, y, s, feasible_x, errors, statistics, warnings, diagnosis)
+    let marks = |marks| PyArray1::from_vec(py, marks);
+    let basis = outcome.basis.map(|basis| (marks(basis.tight_rows), marks(basis.zero_variables)));
+    let ends = |ranges: Vec<[f64; 2]>| PyArray1::from_vec(py, ranges.into_flattened());
+    let ranging = outcome.ranging.map(|ranging| (ends(ranging.c), ends(ranging.b)));
+    (
+        status, objective, x, y, s, feasible_x, errors, statistics, warnings, diagnosis, basis,
+        ranging,
+    )
         .into_pyobject(py)
 }

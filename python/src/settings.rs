@@ -31,6 +31,9 @@ pub fn from_keywords(keywords: &Bound<PyDict>) -> PyResult<Settings> {
             "metric" => settings.metric = choice(&given)?,
             "linear_solver" => settings.linear_solver = choice(&given)?,
             "presolve" => settings.presolve = given.flag()?,
+            "polish" => settings.polish = given.flag()?,
+            "vertex" => settings.vertex = given.flag()?,
+            "ranging" => settings.ranging = given.flag()?,
             "threads" => settings.threads = given.optional(Argument::count)?,
             "max_iters" => {
                 return Err(PyTypeError::new_err("max_iters is called max_iterations here"));

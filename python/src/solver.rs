@@ -82,6 +82,11 @@ impl Solver {
         })
     }
 
+    fn start_from_basis(&self, tight_rows: Vec<bool>, zero_variables: Vec<bool>) -> PyResult<()> {
+        let basis = andercone::Basis::new(tight_rows, zero_variables);
+        self.with(|solver| solver.start_from_basis(basis).map_err(refused))
+    }
+
     fn cold_start(&self) -> PyResult<()> {
         self.with(|solver| {
             solver.cold_start();

@@ -14,12 +14,16 @@ pub(crate) struct Budget<'a> {
     pub latest: (f64, Residuals),
     /// The bytes that a Newton finish would have needed, if that ruled it out.
     pub finish_too_large: Option<f64>,
+    /// Whether the solution could not be put within its bounds.
+    pub is_outside_bounds: bool,
     clock: Stopwatch,
     /// The time spent before the clock started.
     earlier: f64,
     time_limit: f64,
     max_iterations: usize,
     unpolled_work: f64,
+    /// Whether set-up is over.
+    has_begun: bool,
     watch: &'a mut dyn FnMut(&Progress) -> ControlFlow<()>,
 }
 
@@ -36,11 +40,13 @@ impl<'a> Budget<'a> {
             statistics: Statistics::default(),
             latest: Self::NO_POINT,
             finish_too_large: None,
+            is_outside_bounds: false,
             clock: Stopwatch::start(),
             earlier,
             time_limit: settings.time_limit.unwrap_or(f64::INFINITY),
             max_iterations: settings.max_iterations,
             unpolled_work: 0.0,
+            has_begun: false,
             watch,
         }
     }
@@ -51,17 +57,26 @@ impl<'a> Budget<'a> {
 
     /// Asks leave for one more step.
     pub fn step(&mut self, work: f64) -> Result<(), Reason> {
-        if self.statistics.iterations == 0 {
-            self.statistics.setup_seconds = self.seconds();
-        }
         if self.statistics.iterations >= self.max_iterations {
             return Err(Reason::IterationLimit);
         }
-        self.unpolled_work += work;
-        if self.unpolled_work > POLL_INTERVAL {
-            self.poll()?;
-        }
+        self.spend(work)?;
         self.statistics.iterations += 1;
+        Ok(())
+    }
+
+    /// Asks leave for work that is no step.
+    pub fn spend(&mut self, work: f64) -> Result<(), Reason> {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.statistics.setup_seconds = self.seconds();
+        }
+        self.unpolled_work += work;
+        if self.unpolled_work > POLL_INTERVAL { self.poll() } else { Ok(()) }
+    }
+
+    pub fn polish_round(&mut self) -> Result<(), Reason> {
+        self.spend(f64::INFINITY)?;
+        self.statistics.polish_rounds += 1;
         Ok(())
     }
 
@@ -95,7 +110,7 @@ impl<'a> Budget<'a> {
 
     pub fn finish(mut self) -> Statistics {
         let seconds = self.seconds();
-        if self.statistics.iterations == 0 {
+        if !self.has_begun {
             self.statistics.setup_seconds = seconds;
         }
         self.statistics.solve_seconds = seconds - self.statistics.setup_seconds;

@@ -1,6 +1,7 @@
 //! What every other module may use: vectors and matrices, the public plain types, and limits on
 //! size, steps and time.
 
+pub(crate) mod basis;
 mod budget;
 mod clock;
 pub(crate) mod error;
@@ -11,6 +12,7 @@ pub(crate) mod lanczos;
 pub(crate) mod limits;
 pub(crate) mod matrix;
 pub(crate) mod outcome;
+pub(crate) mod parallel;
 pub(crate) mod settings;
 mod stop;
 mod task;

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use crate::{Basis, Ranging};
+
 /// The end of a solve.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -15,6 +17,13 @@ pub struct Outcome {
     pub statistics: Statistics,
     /// Doubts about the data that did not stop the solve.
     pub warnings: Vec<String>,
+    /// The solution's basis, if [`Settings::vertex`](crate::Settings::vertex) asked for one or the solve
+    /// started from one. If it was asked for and is missing, a warning says why.
+    #[serde(default)]
+    pub basis: Option<Basis>,
+    /// Likewise for [`Settings::ranging`](crate::Settings::ranging).
+    #[serde(default)]
+    pub ranging: Option<Ranging>,
 }
 
 impl Outcome {
@@ -209,7 +218,7 @@ pub struct Statistics {
     pub rejected_trials: usize,
     /// Always 0: no step is solved by conjugate gradients.
     pub cg_steps: usize,
-    /// Numerical factorisations.
+    /// Numerical factorisations, but for those of polish and of a basis.
     pub factorisations: usize,
     /// The entries of L in LDLᵀ.
     pub factor_entries: usize,
@@ -219,6 +228,10 @@ pub struct Statistics {
     pub setup_seconds: f64,
     /// All the rest.
     pub solve_seconds: f64,
+    /// Solves on an active set. Each takes a factorisation, unless the set is as before.
+    pub polish_rounds: usize,
+    /// Changes of the basis, in crossover and the simplex method.
+    pub pivots: usize,
 }
 
 /// The size of a problem in standard form.

@@ -130,6 +130,13 @@ pub struct Settings {
     pub threads: Option<usize>,
     /// Default: ignore.
     pub noise_rows: NoiseRows,
+    /// Whether to put a solution's variables within their bounds exactly, and to solve an LP or QP on
+    /// its active set. Default: true.
+    pub polish: bool,
+    /// Whether to take an LP's solution to a vertex, and give its basis. Default: false.
+    pub vertex: bool,
+    /// Whether to give the ranges of costs and sides too. It implies `vertex`. Default: false.
+    pub ranging: bool,
 }
 
 impl Default for Settings {
@@ -149,6 +156,9 @@ impl Default for Settings {
             presolve: true,
             threads: None,
             noise_rows: NoiseRows::default(),
+            polish: true,
+            vertex: false,
+            ranging: false,
         }
     }
 }

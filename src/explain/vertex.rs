@@ -82,13 +82,13 @@ impl Rows {
             if entering % POLL_INTERVAL == 0 {
                 search.poll()?;
             }
-            if basis.is_due_for_factoring() {
-                basis.factor();
+            if basis.lu.is_due_for_factoring() {
+                basis.lu.factor(0.0);
             }
             let mut circuit = self.push(entering, &mut basis, &mut weights);
             // The updates have let rounding errors grow.
-            if circuit.is_some() && basis.has_updates() {
-                basis.factor();
+            if circuit.is_some() && !basis.lu.is_fresh() {
+                basis.lu.factor(0.0);
                 circuit = self.push(entering, &mut basis, &mut weights);
             }
             if circuit.is_some() {

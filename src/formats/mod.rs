@@ -8,6 +8,7 @@
 //! # Ok::<(), formats::ReadError>(())
 //! ```
 
+mod basis;
 mod cbf;
 mod declared;
 mod error;
@@ -31,6 +32,7 @@ use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
+pub use basis::{read_basis, write_basis};
 use error::Fault;
 pub use error::{Cause, ReadError};
 pub use json::write_json;

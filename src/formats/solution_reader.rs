@@ -8,7 +8,7 @@ use super::error::{Fault, malformed, quoted};
 use super::number::{Number, Numbers, Whole};
 use super::{Cause, ReadError, json, source, text};
 use crate::verify::Claim;
-use crate::{NoiseRows, Settings, Stopping};
+use crate::{Basis, NoiseRows, Settings, Stopping};
 
 const VERSION: usize = 1;
 /// The statuses that come with a point: the verdict, then those that are none.
@@ -31,6 +31,8 @@ struct Document {
     eps_infeas: Option<f64>,
     stopping: Option<Stopping>,
     noise_rows: Option<NoiseRows>,
+    tight_rows: Option<Vec<Whole>>,
+    zero_variables: Option<Vec<Whole>>,
 }
 
 /// What a solution file holds. A vector that its status lacks is empty.
@@ -51,6 +53,8 @@ pub struct SolutionFile {
     pub feasible_x: Vec<f64>,
     /// The default settings, with the tolerances and the stopping rule that the file records.
     pub settings: Settings,
+    /// A vertex's basis.
+    pub basis: Option<Basis>,
 }
 
 impl SolutionFile {
@@ -76,7 +80,7 @@ pub fn read_solution(path: impl AsRef<Path>) -> Result<SolutionFile, ReadError> 
 fn parse(text: &str) -> Result<SolutionFile, Fault> {
     if !text.trim_start().starts_with('{') {
         return Err(
-            malformed!("a solution file must be a JSON object, which starts with {{; a .sol file cannot be read back").into()
+            malformed!("a solution file must be a JSON object, which starts with {{; a .sol file cannot be read back, and a .bas file holds no values").into()
         );
     }
     let document: Document = json::from_text(text)?;
@@ -102,6 +106,23 @@ fn parse(text: &str) -> Result<SolutionFile, Fault> {
     let (x, y) = (vector("x", document.x)?, vector("y", document.y)?);
     let (s, feasible_x) = (vector("s", document.s)?, vector("feasible_x", document.feasible_x)?);
 
+    let marks = |key: &str, indices: Vec<Whole>, len: usize| {
+        let mut marks = vec![false; len];
+        for Whole(index) in indices {
+            *marks
+                .get_mut(index)
+                .ok_or_else(|| malformed!("{key} has {index}, but must be below {len}"))? = true;
+        }
+        Ok::<_, Cause>(marks)
+    };
+    let basis = match document.tight_rows.zip(document.zero_variables) {
+        Some((rows, variables)) => Some(Basis::new(
+            marks("tight_rows", rows, y.len())?,
+            marks("zero_variables", variables, x.len())?,
+        )),
+        None => None,
+    };
+
     let default = Settings::default();
     let settings = Settings {
         eps_abs: document.eps_abs.unwrap_or(default.eps_abs),
@@ -113,5 +134,5 @@ fn parse(text: &str) -> Result<SolutionFile, Fault> {
     };
     settings.validate()?;
     let objective = document.objective.map(|number| number.0);
-    Ok(SolutionFile { status, objective, x, y, s, feasible_x, settings })
+    Ok(SolutionFile { status, objective, x, y, s, feasible_x, settings, basis })
 }

@@ -18,6 +18,7 @@ pub(crate) struct Coupling {
     pub cliques: Cliques,
 }
 
+#[derive(Clone)]
 pub(crate) struct Assembly {
     pub variables: usize,
     /// Each entry once: those of P and A in the variables' columns, and then the coupling's.

@@ -62,6 +62,7 @@ impl Cliques {
 }
 
 /// Where the factor stores each entry of the strips.
+#[derive(Clone)]
 pub(super) struct Positions(Vec<[u32; LANES]>);
 
 impl Positions {

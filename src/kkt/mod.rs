@@ -8,6 +8,7 @@ mod convexity;
 mod fill;
 pub(crate) mod krylov;
 pub(crate) mod ldl;
+pub(crate) mod lu;
 mod qr;
 mod slots;
 
@@ -23,7 +24,7 @@ use slots::Slots;
 
 use crate::base::Interrupt;
 use crate::base::matrix::Matrix;
-use crate::base::vectors::{update, vectorised};
+use crate::base::vectors::{assign, update, vectorised};
 use crate::base::work::Work;
 use crate::{Error, Problem, Reason};
 
@@ -43,6 +44,7 @@ pub(crate) struct System {
     rhs_offset: Vec<f64>,
     image_offset: Vec<f64>,
     rhs: Vec<f64>,
+    factorisations: usize,
     pool: Pool,
 }
 
@@ -63,14 +65,34 @@ impl System {
             rhs_offset: unknowns(),
             image_offset: vec![0.0; n + m],
             rhs: unknowns(),
+            factorisations: 0,
             pool: backend.pool.clone(),
             assembly,
         })
     }
 
+    /// One with the same pattern, whose factor is its own.
+    pub fn twin(&self) -> Self {
+        Self {
+            ldl: self.ldl.clone(),
+            qr: None,
+            positions: self.positions.clone(),
+            assembly: self.assembly.clone(),
+            diagonal: self.diagonal.clone(),
+            slots: self.slots.clone(),
+            weights: self.weights.clone(),
+            rhs_offset: self.rhs_offset.clone(),
+            image_offset: self.image_offset.clone(),
+            rhs: self.rhs.clone(),
+            factorisations: self.factorisations,
+            pool: self.pool.clone(),
+        }
+    }
+
     /// Takes new values of P and A, whose patterns are as before.
     pub fn reload(&mut self, problem: &Problem) {
         self.assembly.reload(problem);
+        self.factorisations += 1;
     }
 
     /// Factors K for R = diag(`roots`)², and drops the anchor.
@@ -82,6 +104,7 @@ impl System {
         interrupt: Interrupt,
     ) -> Result<(), Reason> {
         self.drop_anchor();
+        self.factorisations += 1;
         let Assembly {
             variables: n,
             ref mut edges,
@@ -180,6 +203,25 @@ impl System {
     fn scatter(&mut self, z: &[f64]) {
         self.rhs.copy_from_slice(&self.rhs_offset);
         self.slots.scatter(self.assembly.variables, &self.weights, z, &mut self.rhs);
+    }
+
+    /// out ← K⁻¹·rhs, given the `roots` that it was factored for.
+    pub fn solve(&mut self, roots: &[f64], rhs: &[f64], scratch: &mut [f64], out: &mut [f64]) {
+        let n = self.assembly.variables;
+        vectorised(
+            #[inline(always)]
+            || {
+                assign(&mut scratch[..n], rhs, roots, |f, root| f / root);
+                assign(&mut scratch[n..], &rhs[n..], &roots[n..], |f, root| -f / root);
+                self.apply(scratch, out);
+                update(out, roots, |z, root| z / root);
+            },
+        );
+    }
+
+    /// It grows whenever the factor changes or goes out of date.
+    pub fn factorisations(&self) -> usize {
+        self.factorisations
     }
 
     pub fn is_folded(&self, row: usize) -> bool {

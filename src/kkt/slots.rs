@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+#[derive(Clone)]
 pub(super) struct Slots {
     slots: Vec<u32>,
     /// Above every slot.

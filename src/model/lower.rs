@@ -115,7 +115,7 @@ impl Parts {
             rates[index] = self.price_rate(&slack).map_or(0.0, |rate| self.sign() * rate);
         });
         let (variables, constraints) = (self.variable_names.clone(), self.constraint_names.clone());
-        Ok(Names { variables, constraints, sources, rates })
+        Ok(Names { variables, constraints, sources, rates, sign: self.sign() })
     }
 
     /// How fast a slack falls as the sides of its source grow, if that source has sides.

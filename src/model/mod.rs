@@ -8,6 +8,7 @@ mod operators;
 mod parts;
 mod raise;
 mod restrict;
+mod standings;
 
 use std::hash::{BuildHasher, RandomState};
 use std::ops::RangeBounds;
@@ -17,6 +18,8 @@ pub use expression::{Expression, Quadratic, Variable, dot, sum, sum_of_squares};
 pub(crate) use names::NameList;
 pub use names::{Names, Origin};
 pub(crate) use parts::{Entry, Interval, Parts, QuadraticRow, Set, lower_triangle};
+pub(crate) use standings::Sides;
+pub use standings::{Standing, Standings};
 
 pub use crate::base::error::Mistake;
 use crate::problem::require_size;

@@ -39,6 +39,8 @@ pub struct Names {
     pub(super) sources: Vec<Source>,
     /// For each row, what a unit of its y adds to the shadow price of its source.
     pub(super) rates: Vec<f64>,
+    /// −1 if the objective is maximised, and otherwise 1.
+    pub(super) sign: f64,
 }
 
 /// The rate at which the objective grows with the sides of each constraint and variable.

@@ -5,6 +5,7 @@
 //! or cᵀx < 0) is taken back to the user's data, where [`crate::verdict`] decides. The three cases
 //! are those of O'Donoghue, Chu, Parikh and Boyd (2016).
 
+mod bounds;
 mod certificates;
 mod points;
 mod residuals;
@@ -17,7 +18,7 @@ use tuning::{MOST_REFUSALS, UNBALANCED, UNBALANCED_IF_FAILED};
 
 use crate::base::{Budget, Iterate, Vectors, work};
 use crate::prepare::Prepared;
-use crate::problem::is_curved;
+use crate::problem::{Bounds, is_curved};
 use crate::verdict::{Drift, Merit, Termination};
 use crate::{Infeasibility, Point, Problem, Reason, Settings, Unboundedness};
 
@@ -82,6 +83,8 @@ pub(crate) struct Symptoms {
 pub(crate) struct Monitor<'a, 'b> {
     pub budget: &'a mut Budget<'b>,
     pub may_rescale: bool,
+    /// Whether a point that passes will be polished, and so need not be within its bounds yet.
+    pub will_polish: bool,
     original: &'a Problem,
     prepared: &'a Prepared,
     settings: &'a Settings,
@@ -101,6 +104,13 @@ pub(crate) struct Monitor<'a, 'b> {
     running_away: bool,
     /// The certificates and settled points that have failed on the user's data.
     refusals: usize,
+    /// Whether the latest iterate is a polished one, and the error ratio of the last point proved.
+    is_polished: bool,
+    proved_ratio: f64,
+    /// Set up when a point first passes.
+    bounds: Option<Bounds>,
+    /// A point that has passed, but not within its bounds, and the step at which it will do.
+    outside: Option<(Point, usize)>,
 }
 
 impl<'a, 'b> Monitor<'a, 'b> {
@@ -114,6 +124,7 @@ impl<'a, 'b> Monitor<'a, 'b> {
         Self {
             budget,
             may_rescale: false,
+            will_polish: false,
             original,
             prepared,
             settings,
@@ -130,6 +141,10 @@ impl<'a, 'b> Monitor<'a, 'b> {
             has_judged: false,
             running_away: false,
             refusals: 0,
+            is_polished: false,
+            proved_ratio: 1.0,
+            bounds: None,
+            outside: None,
         }
     }
 
@@ -178,11 +193,14 @@ impl<'a, 'b> Monitor<'a, 'b> {
         error_ratio: f64,
         [as_proof, as_ray]: [f64; 2],
     ) -> Result<Check, Reason> {
+        let steps = self.budget.statistics.iterations;
+        if self.outside.as_ref().is_some_and(|&(_, due)| steps >= due) {
+            return Ok(Check::Ended(Ending::Stalled));
+        }
         if self.prepared.presolved().is_some() && self.refusals >= MOST_REFUSALS {
             return Ok(Check::Ended(Ending::Stalled));
         }
         self.budget.poll()?;
-        let steps = self.budget.statistics.iterations;
         Ok(Check::Open(Assessment {
             primal: scaled.primal / scaled.primal_terms.max(f64::MIN_POSITIVE),
             dual: scaled.dual / scaled.dual_terms.max(f64::MIN_POSITIVE),
@@ -213,6 +231,10 @@ impl<'a, 'b> Monitor<'a, 'b> {
     /// The iterate that was last measured, with the slacks that suit its x best.
     pub fn latest(&self) -> &Iterate {
         &self.latest
+    }
+
+    pub fn latest_and_budget(&mut self) -> (&Iterate, &mut Budget<'b>) {
+        (&self.latest, self.budget)
     }
 
     /// The iterate that came nearest to the stopping rule, or the origin if there was none.

@@ -87,16 +87,21 @@ impl Monitor<'_, '_> {
 
     /// `least` is the error ratio of the tests on the scaled problem.
     fn judge_on_users_data(&mut self, least: f64) -> Judged<Point> {
-        let Self { prepared, latest, restored, termination, .. } = self;
-        let tolerance = Tolerance::of(self.settings);
-        prepared.restore(&latest.v, Answer::Point { tau: latest.tau }, restored);
-        let errors = termination.errors_after_rounding(restored, tolerance);
-        let mut ratio = least.max(errors.error_ratio(tolerance));
-        if self.settings.stopping == Stopping::Strict {
-            let within = self.best_merit.error_ratio.max(1.0);
-            ratio = ratio.max(termination.strict_error_ratio(restored, &errors, tolerance, within));
+        let within = self.best_merit.error_ratio.max(1.0);
+        let mut passed = None;
+        if !self.is_polished {
+            self.prepared.restore(
+                &self.latest.v,
+                Answer::Point { tau: self.latest.tau },
+                &mut self.restored,
+            );
+            let (errors, ratio) = self.termination.judge(&mut self.restored, self.settings, within);
+            if ratio.max(least) > 1.0 {
+                return Judged::Error(ratio.max(least));
+            }
+            passed = Some((self.take_point(&errors), ratio.max(least)));
         }
-        if ratio <= 1.0 { Judged::Proved(self.take_point(&errors)) } else { Judged::Error(ratio) }
+        self.within_bounds(passed, least)
     }
 
     /// [`Self::best`], on the user's data.
@@ -108,9 +113,7 @@ impl Monitor<'_, '_> {
         self.take_point(&errors)
     }
 
-    fn take_point(&mut self, errors: &Errors) -> Point {
-        let Vectors { x, y, s } = std::mem::take(&mut self.restored);
-        let objective = self.original.reported(errors.objective);
-        Point { x, y, s, objective, residuals: errors.residuals }
+    pub(super) fn take_point(&mut self, errors: &Errors) -> Point {
+        errors.point(self.original, std::mem::take(&mut self.restored))
     }
 }

@@ -26,3 +26,8 @@ pub const MOST_REFUSALS: usize = 50;
 /// one has failed.
 pub const UNBALANCED: f64 = 1e4;
 pub const UNBALANCED_IF_FAILED: f64 = 10.0;
+
+/// A row is tight if its slack is below its multiplier, and below this many times the tolerance.
+pub const TIGHT: f64 = 100.0;
+/// Once a point has passed outside its bounds, the steps may grow this much for one within them.
+pub const PATIENCE_FOR_BOUNDS: usize = 3;

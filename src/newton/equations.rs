@@ -17,13 +17,14 @@
 use super::barriers::Barriers;
 use super::linearised::Linearised;
 use super::tuning::{
-    CHEAP_QR, CORRECTORS, DIRECTIONS, FAILED_ERROR, FEW_DIRECTIONS, LEAST_REGULARISATION,
-    MOST_BYTES, QR_STEPS, REGULARISATION, SMALL_ERROR,
+    CHEAP_QR, CORRECTORS, DEAR_FACTOR, DIRECTIONS, FAILED_ERROR, FEW_DIRECTIONS, IF_DEAR,
+    LEAST_REGULARISATION, LONG_ENOUGH, MOST_BYTES, QR_STEPS, REGULARISATION, SMALL_ERROR,
 };
 use crate::base::vectors::{add_multiple, assign, norm, update};
 use crate::base::{Interrupt, Iterate};
 use crate::kkt::krylov::{Direction, Krylov};
 use crate::kkt::{Coupling, Qr, System};
+use crate::problem::is_curved;
 use crate::{Problem, Reason};
 
 pub(super) struct Equations<'a> {
@@ -106,11 +107,16 @@ impl<'a> Equations<'a> {
         is_affordable && has_failed
     }
 
-    /// How many more correctors a step may have: none if products of blocks are most of its work.
-    pub fn correctors(&self) -> usize {
+    /// How many more correctors a step may have, and the length that needs none. With polyhedral cones
+    /// there are more where a factor costs many solves. There are none if blocks are most of the work.
+    pub fn correctors(&self) -> (usize, f64) {
         let blocks = self.linear.barriers.schur.as_ref().map_or(0.0, |schur| schur.work().1);
-        let work = self.linear.work();
-        if 2.0 * blocks <= work.factor + 3.0 * work.solve { CORRECTORS } else { 0 }
+        let (work, is_polyhedral) = (self.linear.work(), !is_curved(&self.linear.problem.cones));
+        match work.factor / work.solve {
+            solves if is_polyhedral && solves > DEAR_FACTOR => IF_DEAR,
+            _ if 2.0 * blocks <= work.factor + 3.0 * work.solve => (CORRECTORS, LONG_ENOUGH),
+            _ => (0, 0.0),
+        }
     }
 
     /// Linearises at `point`, and factors. Returns false if the point is not inside the cones.

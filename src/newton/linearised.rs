@@ -174,7 +174,7 @@ impl<'a> Linearised<'a> {
             None => (rhs, &self.residual[..], 0.0),
         };
         let n = self.problem.c.len();
-        solve_regularised(self.system, &self.roots, n, rhs, &mut self.scratch, d);
+        self.system.solve(&self.roots, rhs, &mut self.scratch, d);
         against(r, d, n) + constant
     }
 
@@ -218,24 +218,4 @@ impl<'a> Linearised<'a> {
 #[inline(always)]
 fn against(r: &[f64], d: &[f64], n: usize) -> f64 {
     dot(&r[..n], d) - dot(&r[n..], &d[n..])
-}
-
-/// out ← K⁻¹·rhs, where the first `n` unknowns are x's.
-fn solve_regularised(
-    system: &mut System,
-    roots: &[f64],
-    n: usize,
-    rhs: &[f64],
-    scratch: &mut [f64],
-    out: &mut [f64],
-) {
-    vectorised(
-        #[inline(always)]
-        || {
-            assign(&mut scratch[..n], rhs, roots, |f, root| f / root);
-            assign(&mut scratch[n..], &rhs[n..], &roots[n..], |f, root| -f / root);
-            system.apply(scratch, out);
-            update(out, roots, |z, root| z / root);
-        },
-    );
 }

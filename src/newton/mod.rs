@@ -18,8 +18,8 @@ use equations::Equations;
 pub(crate) use forecast::{Forecast, too_large};
 use schur::Plan;
 use tuning::{
-    BOLD, CAUTIOUS, EXHAUSTED, LONG_ENOUGH, MAX_STEPS, MOST_SHORTENINGS, MOST_STALLS, REVIEW,
-    SHORTEN, TOO_INEXACT, TOO_SHORT,
+    BOLD, BOLDEST, CAUTIOUS, EXHAUSTED, MAX_STEPS, MOST_SHORTENINGS, MOST_STALLS, REVIEW, SHORTEN,
+    TOO_INEXACT, TOO_SHORT,
 };
 
 use crate::base::{Budget, Iterate, Stop, Task};
@@ -147,8 +147,13 @@ impl Newton<'_> {
     /// The share of the `longest` step that is taken. A block that comes close to its boundary after a
     /// short step is slow to get away from it.
     fn boldness(&mut self, longest: f64) -> f64 {
-        let least = if self.equations.barriers().schur.is_some() { CAUTIOUS } else { BOLD };
-        least + (BOLD - least) * longest.min(1.0)
+        let barriers = self.equations.barriers();
+        let (least, most) = match barriers.schur {
+            Some(_) => (CAUTIOUS, BOLD),
+            None if barriers.depend_on_units() => (BOLD, BOLD),
+            None => (BOLD, BOLDEST),
+        };
+        least + (most - least) * longest.min(1.0)
     }
 
     /// Returns false if not even a much shorter step stays in the cones.
@@ -178,8 +183,9 @@ impl Newton<'_> {
         let tau_target = point.tau * point.kappa + step.tau * step.kappa - sigma * mu;
         let mut error = equations.solve(point, 1.0 - sigma, tau_target, true, step);
         let mut longest = self.longest_step(1.0 / BOLD);
-        for _ in 0..self.equations.correctors() {
-            if longest >= LONG_ENOUGH {
+        let (correctors, long_enough) = self.equations.correctors();
+        for _ in 0..correctors {
+            if longest >= long_enough {
                 break;
             }
             let Self { equations, point, step, spare } = self;

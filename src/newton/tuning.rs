@@ -18,10 +18,15 @@ pub const MAX_STEPS: usize = 200;
 pub const BOLD: f64 = 0.99;
 /// With semidefinite blocks it falls to this as the step gets short.
 pub const CAUTIOUS: f64 = 0.8;
+/// With linear rows alone it rises to this as the step gets long.
+pub const BOLDEST: f64 = 0.9995;
 /// Steps shorter than this are given up to so many of Gondzio's correctors. Correcting all steps saves
 /// 1% to 4%, but loses verdicts on degenerate cones.
 pub const LONG_ENOUGH: f64 = 0.7;
 pub const CORRECTORS: usize = 2;
+/// The same for an LP or QP whose factor costs so many solves. That saves a tenth of its steps.
+pub const DEAR_FACTOR: f64 = 2.0;
+pub const IF_DEAR: (usize, f64) = (4, 0.9);
 /// The method has broken down after this many steps in a row that are too short or too inexact.
 pub const MOST_STALLS: usize = 6;
 pub const TOO_SHORT: f64 = 0.02;

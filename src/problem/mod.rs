@@ -1,9 +1,11 @@
 //! The validated standard form: minimise ½xᵀPx + cᵀx subject to Ax + s = b, s ∈ K.
 
+mod bounds;
 mod rotation;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use bounds::{Bound, Bounds};
 use cones::Cones;
 pub(crate) use rotation::Rotation;
 use serde::{Deserialize, Serialize};

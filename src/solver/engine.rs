@@ -72,6 +72,7 @@ impl Engine {
     fn on(prepared: Prepared, context: &Context, interrupt: Interrupt) -> Result<Self, Stop> {
         interrupt()?;
         let route = Route::new(&prepared.problem, context, interrupt)?;
+
         Ok(Self { prepared, route, last: None })
     }
 
@@ -167,7 +168,10 @@ impl Engine {
                 .take()
                 .map_or(Entry::Cold, if is_first { Entry::Warm } else { Entry::Continued });
             let (problem, rays) = (&prepared.problem, RaySearch::new(original, context));
-            let ending = route.run((problem, context), entry, rays, &mut monitor);
+            let ending = match route.run((problem, context), entry, rays, &mut monitor) {
+                solved @ Ok(Ending::Solved(_)) => solved,
+                other => monitor.take_outside().map(Ending::Solved).map_or(other, Ok),
+            };
 
             *last = match ending {
                 Ok(Ending::Solved(_) | Ending::Unbalanced | Ending::Undivide) => {

@@ -1,6 +1,6 @@
 //! When splitting gives way to the Newton finish. It depends on counted work alone.
 
-use super::tuning::{AHEAD, LASTING_RATE, LEAST_IF_CURVED, LEAST_IF_POLYHEDRAL, LEAST_IF_WARM};
+use super::tuning::{AHEAD, LASTING_RATE, LEAST, LEAST_IF_LINEAR, LEAST_IF_WARM};
 use crate::Problem;
 use crate::monitor::Assessment;
 
@@ -15,11 +15,11 @@ pub(super) struct Handover {
 impl Handover {
     pub fn new(problem: &Problem, warm: bool) -> Self {
         // On polyhedral problems the error collapses without warning once the metric has found the
-        // active rows, and soonest after a warm start. On curved cones the rate so far is a fair guide.
+        // active rows, and soonest after a warm start. An LP's Newton steps gain most from a good start.
         let least = match (problem.cones.nonlinear().next(), warm) {
-            (Some(_), _) => LEAST_IF_CURVED,
             (None, true) => LEAST_IF_WARM,
-            (None, false) => LEAST_IF_POLYHEDRAL,
+            (None, false) if problem.p.values.is_empty() => LEAST_IF_LINEAR,
+            _ => LEAST,
         };
         Self { least, first: f64::INFINITY, marks: [(0.0, f64::INFINITY); 3] }
     }

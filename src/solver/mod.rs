@@ -14,6 +14,7 @@ mod stall;
 mod subproblem;
 mod tuning;
 mod update;
+mod vertices;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -62,6 +63,8 @@ pub struct Solver {
     /// What has been replaced since the engine last saw the data.
     changed: Option<Change>,
     start: Start,
+    /// The last basis, or one that was given. The next solve tries it first.
+    basis: Option<crate::Basis>,
     reductions: Reductions,
     /// The rows that the last solve took as 0 = 0.
     noise_rows: Vec<usize>,
@@ -103,6 +106,7 @@ impl Solver {
             pending: None,
             changed: None,
             start: Start::Last,
+            basis: None,
             reductions: if settings.presolve { Reductions::All } else { Reductions::None },
             noise_rows: Vec::new(),
         })
@@ -136,21 +140,43 @@ impl Solver {
         let mut budget =
             Budget::new(&self.context.settings, std::mem::take(&mut self.seconds), &mut watch);
         let problem = self.without_noise();
-        let mut verdict = match self.decide(&problem, &mut budget) {
-            Ok(verdict) => verdict,
-            Err(Stop::Limit(reason)) => Verdict::undecided(reason, origin(&problem)),
-            Err(Stop::Failed(error)) => return Err(error),
+        let (basis, settings) = (self.basis.take(), self.context.settings.clone());
+        let resumed = basis
+            .as_ref()
+            .and_then(|basis| vertices::resume(&problem, basis, &settings, &mut budget));
+        let (verdict, vertex) = match resumed {
+            Some(vertex) => (Verdict::Solved(vertex.point.clone()), Ok(Some(vertex))),
+            None => {
+                let verdict = match self.decide(&problem, &mut budget) {
+                    Ok(verdict) => verdict,
+                    Err(Stop::Limit(reason)) => Verdict::undecided(reason, origin(&problem)),
+                    Err(Stop::Failed(error)) => return Err(error),
+                };
+                let vertex = vertices::cross_over(&problem, &verdict, &settings, &mut budget);
+                (verdict, vertex)
+            }
         };
+        let warnings = self.warnings.clone().unwrap_or_default();
+        let mut outcome =
+            Outcome { verdict, statistics: <_>::default(), warnings, basis: None, ranging: None };
+        outcome.warnings.extend(noise_rows::warning(&self.noise_rows));
+        outcome.warnings.extend(budget.finish_too_large.map(crate::newton::too_large));
+        match vertex {
+            Ok(Some(vertex)) => outcome.take_vertex(vertex),
+            failed => outcome.warnings.extend(failed.err()),
+        }
+        if budget.is_outside_bounds && outcome.solution().is_some() && outcome.basis.is_none() {
+            outcome.warnings.push("some variables meet their bounds only to the tolerance".into());
+        }
+        // After a change that leaves no solution, the last basis is still the best start.
+        self.basis = outcome.basis.clone().or(basis);
         if let Verdict::Solved(Point { y, .. })
         | Verdict::Infeasible(Infeasibility { y, .. })
-        | Verdict::Undecided { best: Point { y, .. }, .. } = &mut verdict
+        | Verdict::Undecided { best: Point { y, .. }, .. } = &mut outcome.verdict
         {
             self.noise_rows.iter().for_each(|&row| y[row] = 0.0);
         }
-        let mut warnings = self.warnings.clone().unwrap_or_default();
-        warnings.extend(noise_rows::warning(&self.noise_rows));
-        warnings.extend(budget.finish_too_large.map(crate::newton::too_large));
-        Ok(Outcome { verdict, statistics: budget.finish(), warnings })
+        Ok(Outcome { statistics: budget.finish(), ..outcome })
     }
 
     /// The problem that is solved and judged.

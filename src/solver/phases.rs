@@ -8,9 +8,10 @@ use super::tuning::{FAR, WITHIN_REACH};
 use crate::base::{Budget, Iterate};
 use crate::kkt::ldl::Backend;
 use crate::monitor::{Assessment, Ending, Monitor, Trouble};
+use crate::polish::Polish;
 use crate::problem::is_curved;
 use crate::splitting::Splitting;
-use crate::{Problem, Reason, Settings, newton};
+use crate::{Method, Problem, Reason, Settings, newton};
 
 /// Where a run starts.
 pub(super) enum Entry {
@@ -36,12 +37,42 @@ pub(super) struct Phases<'a> {
     pub settings: &'a Settings,
     pub backend: &'a Backend,
     pub splitting: &'a mut Splitting,
+    pub polish: Option<&'a mut Polish>,
     pub rays: RaySearch<'a>,
 }
 
 impl Phases<'_> {
-    /// Splitting, then the Newton finish if that looks cheaper.
+    /// The steps, and then polish. If a solution cannot be put within its bounds, the steps go on.
     pub fn run(&mut self, entry: Entry, monitor: &mut Monitor) -> Result<Ending, Reason> {
+        monitor.will_polish = self.polish.is_some();
+        self.polish.iter_mut().for_each(|polish| polish.begin());
+        let (ending, polish) =
+            (self.iterate(entry, monitor)?, self.polish.as_mut().filter(|_| monitor.will_polish));
+        let (point, polish) = match (ending, polish) {
+            (Ending::Solved(point), Some(polish)) => (point, polish),
+            (ending, _) => return Ok(ending),
+        };
+
+        let polished = polish.improve(self.problem, self.splitting.lend_spare_system(), monitor);
+        match polished.or_else(|| monitor.judge_confined(point)) {
+            Some(point) => Ok(Ending::Solved(point)),
+            None => self.iterate(Entry::Continued(monitor.latest().clone()), monitor),
+        }
+    }
+
+    /// Splitting, then the Newton finish if that looks cheaper.
+    fn iterate(&mut self, entry: Entry, monitor: &mut Monitor) -> Result<Ending, Reason> {
+        if let (Entry::Warm(start), Some(polish), Method::Auto) =
+            (&entry, &mut self.polish, self.settings.method)
+            && start.tau > 0.0
+            && let Some(ending) = polish.attempt(
+                (self.problem, self.splitting.lend_spare_system()),
+                Some(start),
+                monitor,
+            )?
+        {
+            return Ok(ending);
+        }
         let (work, is_warm) = (self.splitting.system().work(), matches!(entry, Entry::Warm(_)));
         let mut finishes = Finishes::new(self.problem, monitor.undivided(), self.settings, work);
         let start = match entry {
@@ -52,6 +83,7 @@ impl Phases<'_> {
                 Some(Place::Undivided) | None => start,
             },
         };
+
         let mut handover = Handover::new(self.problem, is_warm);
         let (mut stall, mut spent) = (Stall::new(monitor.budget.statistics.iterations, false), 0.0);
         let ending = self.split(start, monitor, |work, errors, budget| {
@@ -99,11 +131,19 @@ impl Phases<'_> {
         monitor: &mut Monitor,
         mut is_over: impl FnMut(f64, &Assessment, &mut Budget) -> Result<bool, Reason>,
     ) -> Result<Ending, Reason> {
-        self.splitting.run(self.problem, start, monitor, |work, errors, budget| {
-            Ok(match self.rays.review(errors, budget)? {
+        let (problem, rays) = (self.problem, &mut self.rays);
+        let review = |work: f64, errors: &Assessment, budget: &mut Budget| {
+            Ok(match rays.review(errors, budget)? {
                 None => is_over(work, errors, budget)?.then_some(Ending::Inconclusive),
                 ray => ray,
             })
+        };
+        let mut polish = self.polish.as_mut().filter(|_| self.settings.method == Method::Auto);
+        self.splitting.run(problem, start, monitor, review, |work, system, monitor| {
+            match &mut polish {
+                Some(polish) => polish.attempt_if_settled((problem, system), work, monitor),
+                None => Ok(None),
+            }
         })
     }
 

@@ -20,12 +20,14 @@ use crate::kkt::ldl::Ordering;
 use crate::kkt::{Fill, order_within};
 use crate::monitor::{Ending, Monitor, Trouble};
 use crate::newton::Forecast;
+use crate::polish::Polish;
 use crate::primal_dual::PrimalDual;
 use crate::splitting::Splitting;
 use crate::{LinearSolver, Method, Problem, Reason};
 
 pub(super) enum Route {
-    Factored(Box<Splitting>),
+    /// Polish is set up when it is first wanted.
+    Factored(Box<Splitting>, Option<Box<Polish>>),
     /// With the work after which a factor is considered again.
     Unfactored(Box<PrimalDual>, f64),
 }
@@ -43,7 +45,7 @@ impl Route {
         let entries = 2 * (a.values.len() + p.values.len());
         let step = work::of_primal_dual_step(entries, m + n, projection_work(cones));
         Ok(match choose(problem, context, EXPECTED_STEPS * step, interrupt)? {
-            Choice::Factor(splitting) => Self::Factored(splitting),
+            Choice::Factor(splitting) => Self::Factored(splitting, None),
             Choice::Wait(patience) => {
                 let steps = PrimalDual::new(problem, &context.settings, &context.backend.pool);
                 Self::Unfactored(Box::new(steps), patience)
@@ -54,8 +56,8 @@ impl Route {
     /// Takes new data in the old patterns.
     pub fn reload(&mut self, problem: &Problem, has_new_matrices: bool) {
         match self {
-            Self::Factored(splitting) if has_new_matrices => splitting.reload(problem),
-            Self::Factored(_) => {}
+            Self::Factored(splitting, _) if has_new_matrices => splitting.reload(problem),
+            Self::Factored(..) => {}
             Self::Unfactored(steps, _) => steps.reload(problem),
         }
     }
@@ -63,7 +65,7 @@ impl Route {
     /// Suits the metric to a point found elsewhere, or takes it back to the start.
     pub fn fit_metric(&mut self, problem: &Problem, point: Option<&Vectors>) {
         match self {
-            Self::Factored(splitting) => splitting.fit_metric(problem, point),
+            Self::Factored(splitting, _) => splitting.fit_metric(problem, point),
             Self::Unfactored(steps, _) => steps.forget_steps(),
         }
     }
@@ -80,14 +82,20 @@ impl Route {
             steps.begin(problem, &start, monitor);
             match run_unfactored((problem, context), steps, patience, monitor)? {
                 Break(ending) => return Ok(ending),
-                Continue(splitting) => *self = Self::Factored(splitting),
+                Continue(splitting) => *self = Self::Factored(splitting, None),
             }
             entry = Entry::Continued(monitor.latest().clone());
         }
-        let Self::Factored(splitting) = self else { unreachable!("it has just been factored") };
+        let Self::Factored(splitting, polish) = self else {
+            unreachable!("it has just been factored")
+        };
         let (Context { settings, backend }, statistics) = (context, &mut monitor.budget.statistics);
         statistics.factor_entries = statistics.factor_entries.max(splitting.system().ldl.entries);
-        Phases { problem, settings, backend, splitting, rays }.run(entry, monitor)
+        if settings.polish && polish.is_none() {
+            *polish = Polish::new(problem).map(Box::new);
+        }
+        Phases { problem, settings, backend, splitting, polish: polish.as_deref_mut(), rays }
+            .run(entry, monitor)
     }
 }
 

@@ -24,7 +24,7 @@ impl Subproblems {
         let Context { mut settings, mut backend } = context.clone();
         let is_allowed = backend.solver == LinearSolver::Auto && settings.method == Method::Auto;
         let due = if is_allowed { 0.0 } else { f64::INFINITY };
-        backend.solver = LinearSolver::Supernodal;
+        (backend.solver, settings.polish) = (LinearSolver::Supernodal, false);
         for eps in [&mut settings.eps_abs, &mut settings.eps_rel] {
             *eps *= SUBPROBLEM_ACCURACY;
         }

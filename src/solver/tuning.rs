@@ -7,8 +7,8 @@
 
 /// The work that splitting is always given, as a multiple of the finish's expected work.
 pub const LEAST_IF_WARM: f64 = 1.5;
-pub const LEAST_IF_POLYHEDRAL: f64 = 0.6;
-pub const LEAST_IF_CURVED: f64 = 0.2;
+pub const LEAST_IF_LINEAR: f64 = 0.4;
+pub const LEAST: f64 = 0.2;
 /// It goes on while its rate predicts an end within this share of the finish.
 pub const AHEAD: f64 = 0.7;
 /// That rate is taken as at least this share of the mean rate so far.

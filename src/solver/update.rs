@@ -11,7 +11,7 @@ use crate::base::{Stop, Stopwatch, Vectors};
 use crate::kkt::check_convexity;
 use crate::prepare::{Change, Reductions};
 use crate::problem::{require_finite, require_finite_entries, require_size, require_valid_b};
-use crate::{Error, Problem};
+use crate::{Basis, Error, Problem};
 
 /// After an update the next solve starts from the last answer and its metric. New b and c need no
 /// factorisation, and new values of A and P no analysis, unless they bring new entries or a very
@@ -100,14 +100,35 @@ impl Solver {
         for (field, v) in [("x", x), ("y", y), ("s", &s)] {
             require_finite(field, v)?;
         }
-        self.start = Start::From(Vectors { x: x.to_vec(), y: y.to_vec(), s });
+        (self.start, self.basis) = (Start::From(Vectors { x: x.to_vec(), y: y.to_vec(), s }), None);
         self.note(Change::Vectors);
+        Ok(())
+    }
+
+    /// Makes the next solve of an LP start with the simplex method, from this basis. It need not be
+    /// feasible, or even a basis. If the method takes too long, the solve goes on as if there were none.
+    /// A solver keeps its own last basis without being told.
+    pub fn start_from_basis(&mut self, basis: Basis) -> Result<(), Error> {
+        let (m, n) = self.problem.shape();
+        require_size(
+            "the length of tight_rows",
+            basis.tight_rows.len(),
+            m,
+            "the number of rows of A",
+        )?;
+        require_size(
+            "the length of zero_variables",
+            basis.zero_variables.len(),
+            n,
+            "the number of columns of A",
+        )?;
+        self.basis = Some(basis);
         Ok(())
     }
 
     /// Makes the next solve start from zero with the starting metric, not from the last answer.
     pub fn cold_start(&mut self) {
-        self.start = Start::Cold;
+        (self.start, self.basis) = (Start::Cold, None);
     }
 
     fn change(&mut self, change: Change) -> &mut Problem {

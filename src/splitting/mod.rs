@@ -33,6 +33,8 @@ pub(crate) struct Splitting {
     adaptive: bool,
     /// Whether the system is factored for the metric and the automorphisms.
     factored: bool,
+    /// A fixed metric keeps its factor, so polish has a system of its own.
+    spare: Option<System>,
     w: Vec<f64>,
 }
 
@@ -56,17 +58,20 @@ impl Splitting {
             acceleration: Acceleration::new(problem, settings, &backend.pool),
             adaptive,
             factored: false,
+            spare: None,
             w: vec![0.0; n + m + 1],
         }))
     }
 
-    /// Iterates up to an ending. `review` may bring one about, given the work done and the errors.
+    /// Iterates up to an ending. `review` may bring one about, given the work done and the errors, and so
+    /// may `shortcut`, which has the use of the system whenever that is about to be factored again.
     pub fn run(
         &mut self,
         problem: &Problem,
         mut iterate: Iterate,
         monitor: &mut Monitor,
         mut review: impl FnMut(f64, &Assessment, &mut Budget) -> Result<Option<Ending>, Reason>,
+        mut shortcut: impl FnMut(f64, &mut System, &mut Monitor) -> Result<Option<Ending>, Reason>,
     ) -> Result<Ending, Reason> {
         let mut schedule = self.begin(problem, &mut iterate, monitor)?;
         loop {
@@ -91,6 +96,9 @@ impl Splitting {
             self.metric.observe(&errors);
             let may_adapt = update && !errors.near_ray;
             if may_adapt && self.adapt(problem, &mut iterate, &errors, schedule.is_eager()) {
+                if let Some(ending) = shortcut(schedule.work(), &mut self.map.system, monitor)? {
+                    return Ok(ending);
+                }
                 self.restart(problem, &mut iterate, monitor.budget)?;
                 schedule.count_factorisation();
             } else if schedule.take_anchor() {
@@ -184,6 +192,7 @@ impl Splitting {
             Some(automorphisms) => automorphisms.reload(problem),
             None => self.map.system.reload(problem),
         }
+        self.spare.iter_mut().for_each(|spare| spare.reload(problem));
         self.factored = false;
     }
 
@@ -208,6 +217,14 @@ impl Splitting {
     pub fn lend_system(&mut self) -> &mut System {
         self.factored = false;
         &mut self.map.system
+    }
+
+    /// Likewise, but with a fixed metric the factor stays.
+    pub fn lend_spare_system(&mut self) -> &mut System {
+        match self.adaptive {
+            true => self.lend_system(),
+            false => self.spare.get_or_insert_with(|| self.map.system.twin()),
+        }
     }
 
     pub fn system(&self) -> &System {

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::base::vectors::{dot, larger, largest, largest_of, update};
 use crate::problem::is_curved;
-use crate::{Problem, Residuals, Settings};
+use crate::{Point, Problem, Residuals, Settings, Stopping};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Tolerance {
@@ -40,6 +40,11 @@ pub(crate) struct Errors {
 }
 
 impl Errors {
+    /// The point that has these errors.
+    pub fn point(&self, problem: &Problem, Vectors { x, y, s }: Vectors) -> Point {
+        Point { x, y, s, objective: problem.reported(self.objective), residuals: self.residuals }
+    }
+
     /// Sets the gap and the objective from xᵀPx, cᵀx and bᵀy.
     pub fn set_gap(&mut self, [xpx, cx, by]: [f64; 3]) {
         self.residuals.gap = (xpx + cx + by).abs();
@@ -57,6 +62,23 @@ impl Errors {
 }
 
 impl Termination<'_> {
+    /// A point's errors, and its error ratio by the settings' rule. The tangents are tried only if the
+    /// other tests are `within` that much.
+    pub fn judge(
+        &mut self,
+        point: &mut Vectors,
+        settings: &Settings,
+        within: f64,
+    ) -> (Errors, f64) {
+        let tolerance = Tolerance::of(settings);
+        let errors = self.errors_after_rounding(point, tolerance);
+        let strict = match settings.stopping {
+            Stopping::Strict => self.strict_error_ratio(point, &errors, tolerance, within),
+            Stopping::Scs => 0.0,
+        };
+        (errors, strict.max(errors.error_ratio(tolerance)))
+    }
+
     /// Forms both residuals.
     pub fn errors(&mut self, Vectors { x, y, s }: &Vectors) -> Errors {
         let Self { problem, rows, columns, by_column: px, .. } = self;

@@ -1,5 +1,6 @@
 //! The modelling interface and the file formats.
 
+mod basis;
 mod cases;
 mod cbf;
 mod json;

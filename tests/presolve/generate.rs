@@ -48,6 +48,7 @@ impl Planted {
         let n = planted.rng.usize(1..14);
         (0..n).for_each(|_| _ = planted.variable());
         (0..planted.rng.usize(0..3 * n)).for_each(|_| planted.add_structure());
+        (0..planted.rng.usize(0..3)).for_each(|_| planted.add_parallel());
         match class {
             Class::Linear => {}
             Class::Quadratic => (0..=n / 3).for_each(|_| planted.add_square()),
@@ -131,6 +132,24 @@ impl Planted {
                 self.add_equality(terms);
             }
             _ => self.add_linear(terms, tight),
+        }
+    }
+
+    /// A variable whose column is a multiple of another's, but for the bounds.
+    fn add_parallel(&mut self) {
+        let (original, ratio, column) =
+            (self.rng.usize(..self.x.len()), self.number(), self.variable());
+        let rows = self.equalities.iter_mut().chain(&mut self.inequalities);
+        for row in rows.filter(|row| row.terms.len() > 1) {
+            if let Some(&(_, a)) = row.terms.iter().find(|&&(j, _)| j == original) {
+                row.terms.push((column, ratio * a));
+                row.b = tidy(row.b + ratio * a * self.x[column]);
+            }
+        }
+        for sign in [1.0, -1.0] {
+            if let Some(tight) = [None, Some(false), Some(true)][self.rng.usize(..3)] {
+                self.add_inequality(vec![(column, sign)], tight);
+            }
         }
     }
 

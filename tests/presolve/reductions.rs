@@ -114,3 +114,14 @@ fn a_pivot_that_magnifies_errors_is_refused() {
     assert!(with_pivot(1e-2).is_some());
     assert_eq!(with_pivot(1e-6), None);
 }
+
+/// x₀ − x₁ is one free variable, and x₂ does the same for more.
+#[test]
+fn parallel_columns_are_merged_or_fixed() {
+    let bounds = (0..4).map(|j| std::array::from_fn(|k| -f64::from(k == j)));
+    let rows =
+        [[1.0, -1.0, 1.0, 1.0, 4.0], [-2.0, 2.0, -2.0, 1.0, 10.0], [-1.0, 1.0, -1.0, -3.0, -3.0]];
+    let rows = Vec::from_iter(rows.into_iter().chain([[-1.0, 1.0, -1.0, -1.0, 0.0]]).chain(bounds));
+    let problem = problem(&[1.0, -1.0, 2.0, 0.1], &rows, Cones::new().nonnegative(8));
+    check(&problem, (2, 5), &[0.0, 10.0 / 3.0, 0.0, 10.0 / 3.0]);
+}

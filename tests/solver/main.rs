@@ -17,6 +17,7 @@ mod unfactored;
 mod units;
 mod updates;
 mod verify;
+mod vertices;
 
 use andercone::{Method, Outcome, Problem, Settings, Verdict};
 

@@ -18,7 +18,8 @@ fn graph(order: usize, share: f64) -> impl Fn(usize, usize) -> f64 {
 fn cut_by_inequality(order: usize, share: f64, balanced: bool) -> Problem {
     let (mut model, weight) = (Model::new(), graph(order, share));
     let (y, t) = (model.variables(order, ..), model.variable(..));
-    let entry = |i: usize, j: usize| f64::from(i == j) * y[i] + f64::from(balanced) * t + weight(i, j);
+    let entry =
+        |i: usize, j: usize| f64::from(i == j) * y[i] + f64::from(balanced) * t + weight(i, j);
     model.require(Constraint::semidefinite(order, entry));
     model.minimise(sum(y));
     model.to_problem().unwrap()
@@ -31,8 +32,8 @@ fn cut_by_matrix(order: usize, share: f64, correlation: Option<f64>) -> Problem 
     model.require(Constraint::semidefinite(order, |i, j| x[i][j]));
     (0..order).for_each(|i| _ = model.require(x[i][i].equals(1.0)));
     if let Some(least) = correlation {
- model.require((x[1][0] + x[2][0]).at_least(2.0 * least));
-}
+        model.require((x[1][0] + x[2][0]).at_least(2.0 * least));
+    }
     let places = (0..order).flat_map(|i| (0..order).map(move |j| (i, j)));
     model.maximise(sum(places.map(|(i, j)| -weight(i, j) * x[i][j])));
     model.to_problem().unwrap()
@@ -49,7 +50,12 @@ fn by_newton(problem: &Problem, settings: &Settings, truth: &str, most: usize) -
 fn both_forms_of_a_cut_are_finished_by_a_few_steps() {
     // The sparser graph is decomposed for splitting, and put together again for the finish.
     for (order, share) in [(60, 0.5), (130, 0.06)] {
-        let inequality = by_newton(&cut_by_inequality(order, share, false), &capped(Method::Auto, 200), "solved", 14);
+        let inequality = by_newton(
+            &cut_by_inequality(order, share, false),
+            &capped(Method::Auto, 200),
+            "solved",
+            14,
+        );
         let optimum = inequality.solution().unwrap().objective;
         for presolve in [true, false] {
             let settings = capped_way((Method::Auto, presolve), 200);
@@ -75,7 +81,8 @@ fn a_complex_block_agrees_with_its_real_form() {
     let (order, mut random) = (30, Rng::with_seed(1));
     let parts = Vec::from_iter((0..order * order).map(|_| random.f64() - 0.5));
     let real = |i: usize, j: usize| parts[i.max(j) * order + i.min(j)];
-    let imaginary = |i: usize, j: usize| (i.cmp(&j) as i8) as f64 * parts[i.min(j) * order + i.max(j)];
+    let imaginary =
+        |i: usize, j: usize| (i.cmp(&j) as i8) as f64 * parts[i.min(j) * order + i.max(j)];
     let [complex, embedded] = [true, false].map(|is_complex| {
         let mut model = Model::new();
         let y = model.variables(order, ..);
@@ -116,6 +123,21 @@ fn a_schur_matrix_that_does_not_fit_leaves_splitting_alone_and_says_so() {
     model.minimise(andercone::model::sum_of_squares(places.map(|(i, j)| x[i][j] + weight(i, j))));
     let problem = model.to_problem().unwrap();
     let outcome = problem.solve(&capped(Method::Auto, 3)).unwrap();
-    assert!(matches!(&outcome.warnings[..], [only] if only.contains("GB, so splitting worked alone")));
+    assert!(
+        matches!(&outcome.warnings[..], [only] if only.contains("GB, so splitting worked alone"))
+    );
     assert_eq!(problem.solve(&capped(Method::Splitting, 3)).unwrap().warnings, [""; 0]);
+}
+
+/// Solving the long equation for one entry would put all the others in a second row of the block.
+#[test]
+fn presolve_leaves_a_matrix_variable_its_cheap_steps() {
+    let (order, weight, mut model) = (50, graph(50, 0.2), Model::new());
+    let x = model.symmetric_matrix(order);
+    model.require(Constraint::semidefinite(order, |i, j| x[i][j]));
+    (0..order).for_each(|i| _ = model.require(x[i][i].equals(1.0)));
+    let places = || (0..order).flat_map(|i| (0..order).map(move |j| (i, j)));
+    model.require(sum(places().map(|(i, j)| x[i][j])).equals(0.0));
+    model.minimise(sum(places().map(|(i, j)| -weight(i, j) * x[i][j])));
+    by_newton(&model.to_problem().unwrap(), &capped(Method::Auto, 200), "solved", 45);
 }

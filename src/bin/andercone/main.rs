@@ -7,6 +7,7 @@ mod input;
 mod output;
 mod progress;
 mod solve;
+mod standings;
 mod summary;
 mod terminal;
 mod verify;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use andercone::formats::{self, Contents, ProblemFile};
+use andercone::model::Names;
 use andercone::{
     Accelerator, Error, LinearSolver, Method, Metric, NoiseRows, Outcome, Reason, Settings, Solver,
     Stopping, Verdict,
@@ -22,12 +23,20 @@ use crate::{Exit, Failure, summary, terminal};
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// Start from the point in this .json solution file, and skip presolve
+    /// Start from the point and any basis in this .json solution file, without presolve, or from this
+    /// .bas file
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
-    /// Write the solution or certificate to this .json file, or the solution to this .sol file
+    /// Write the solution or certificate to this .json file, the solution to this .sol file, or the
+    /// basis to this .bas file
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Take an LP's solution to a vertex, and give its basis
+    #[arg(long)]
+    vertex: bool,
+    /// Give the range of each cost and side in which that basis stays optimal. It implies --vertex
+    #[arg(long)]
+    ranging: bool,
     /// Print nothing on standard error but warnings and errors
     #[arg(long, short)]
     quiet: bool,
@@ -86,6 +95,9 @@ struct Algorithm {
     /// Whether to remove rows and variables that follow from the rest
     #[arg(long, default_value = "on", value_parser = ["on", "off"], ignore_case = true)]
     presolve: String,
+    /// Whether to put variables within their bounds exactly, and solve an LP or QP on its active set
+    #[arg(long, default_value = "on", value_parser = ["on", "off"], ignore_case = true)]
+    polish: String,
     /// The most threads to use [default: all]
     #[arg(long, value_name = "N", value_parser = whole_number)]
     threads: Option<usize>,
@@ -101,7 +113,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     let settings = arguments.settings()?;
     let output =
         arguments.output.as_deref().map(|path| arguments.check_output(path)).transpose()?;
-    let as_sol = arguments.output.as_deref().is_some_and(|path| has_extension(path, "sol"));
+    let as_sol = is_kind(&arguments.output, "sol");
     let ProblemFile { problem, names, mut warnings, model, .. } = arguments.input.read()?;
     let model = model.filter(|_| as_sol && names.is_some());
     catch_interrupts();
@@ -113,8 +125,14 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     let in_file = |error: Error| arguments.input.about(error);
     let mut solver =
         Solver::new_with(problem, &settings, |_| unless_interrupted()).map_err(in_file)?;
+    let has_basis_file = is_kind(&arguments.warm_start, "bas") || is_kind(&arguments.output, "bas");
+    let unnamed = (has_basis_file && names.is_none()).then(|| Names::none_for(solver.problem()));
+    let labels = names.as_ref().or(unnamed.as_ref());
     if let Some(path) = &arguments.warm_start {
-        start_from(path, &mut solver)?;
+        match labels.filter(|_| is_kind(&arguments.warm_start, "bas")) {
+            Some(labels) => start_from_basis(path, labels, &mut solver)?,
+            None => start_from(path, &mut solver)?,
+        }
     }
     let mut outcome = solve_watched(&mut solver, arguments.quiet).map_err(in_file)?;
     terminal::warn(&outcome.warnings);
@@ -123,11 +141,13 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
 
     // If either the file or the summary cannot be written, the other still carries the result.
     let names = names.as_ref();
+    let as_basis = labels.filter(|_| is_kind(&arguments.output, "bas"));
     let written = output.map_or(Ok(()), |output| {
         let solved = model.as_ref().map_or(solver.problem().into(), Contents::from);
-        output.write(|file| match as_sol {
-            true => formats::write_sol(file, &outcome, solved).map_err(io::Error::other),
-            false => formats::write_solution(file, &outcome, &settings, names),
+        output.write(|file| match as_basis {
+            Some(labels) => formats::write_basis(file, &outcome, labels).map_err(io::Error::other),
+            None if as_sol => formats::write_sol(file, &outcome, solved).map_err(io::Error::other),
+            None => formats::write_solution(file, &outcome, &settings, names),
         })
     });
     let printed = terminal::print(&summary::lines(&outcome, solver.problem(), names));
@@ -139,13 +159,30 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     })
 }
 
+/// Whether a file is given with this extension, looking past `.gz`.
+fn is_kind(path: &Option<PathBuf>, extension: &str) -> bool {
+    path.as_deref().is_some_and(|path| match has_extension(path, "gz") {
+        true => has_extension(&path.with_extension(""), extension),
+        false => has_extension(path, extension),
+    })
+}
+
+fn start_from_basis(path: &Path, names: &Names, solver: &mut Solver) -> Result<(), Failure> {
+    let basis =
+        formats::read_basis(path, solver.problem(), names).map_err(|error| error.to_string())?;
+    solver.start_from_basis(basis).map_err(|error| error.to_string())
+}
+
 fn start_from(path: &Path, solver: &mut Solver) -> Result<(), Failure> {
     let start = formats::read_solution(path).map_err(|error| error.to_string())?;
     let refusal = |cause: String| format!("cannot start from {}: {cause}", path.display());
     if matches!(&*start.status, "infeasible" | "unbounded") {
         return Err(refusal(format!("its status is {}, so it holds no point", start.status)));
     }
-    solver.warm_start(&start.x, &start.y, &start.s).map_err(|error| refusal(error.to_string()))
+    let started = solver.warm_start(&start.x, &start.y, &start.s);
+    let basis =
+        started.and_then(|()| start.basis.map_or(Ok(()), |basis| solver.start_from_basis(basis)));
+    basis.map_err(|error| refusal(error.to_string()))
 }
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
@@ -194,6 +231,10 @@ impl Arguments {
         settings.metric = algorithm.metric;
         settings.linear_solver = algorithm.linear_solver;
         settings.presolve = algorithm.presolve.eq_ignore_ascii_case("on");
+        settings.polish = algorithm.polish.eq_ignore_ascii_case("on");
+        settings.vertex =
+            self.vertex || [&self.output, &self.warm_start].iter().any(|path| is_kind(path, "bas"));
+        settings.ranging = self.ranging;
         settings.threads = algorithm.threads;
         settings.validate().map_err(|error| self.in_terms_of_flags(&error))?;
         Ok(settings)
@@ -210,9 +251,11 @@ impl Arguments {
     }
 
     fn check_output(&self, path: &Path) -> Result<OutputFile, Failure> {
-        if !has_extension(path, "json") && !has_extension(path, "sol") {
+        if !["json", "sol", "bas"].iter().any(|extension| has_extension(path, extension)) {
             let path = path.display();
-            return Err(format!("cannot write {path}: --output must end in .json or .sol"));
+            return Err(format!(
+                "cannot write {path}: --output must end in .json or .sol, or .bas for a basis"
+            ));
         }
         OutputFile::check(path, &self.input.file)
     }

@@ -30,7 +30,11 @@ pub fn lines(outcome: &Outcome, problem: &Problem, names: Option<&Names>) -> Vec
         Verdict::Solved(point) => {
             lines.push(field("Objective", &significant(point.objective, 8)));
             lines.push(residuals(point));
-            details = values(point, names);
+            details = vertex(outcome, problem, names).unwrap_or_else(|| values(point, names));
+            let pivots = counted(outcome.statistics.pivots, "pivot");
+            lines.extend(
+                outcome.basis.as_ref().map(|_| field("Basis", &format!("optimal, after {pivots}"))),
+            );
         }
         Verdict::Undecided { best, diagnosis, .. } => {
             let objective = significant(best.objective, 8);
@@ -119,6 +123,14 @@ fn work(statistics: &Statistics) -> [String; 2] {
         (statistics.setup_seconds, statistics.setup_seconds + statistics.solve_seconds);
     let time = format!("{} (set-up {})", duration(total), duration(setup));
     [field("Steps", &steps), field("Time", &time)]
+}
+
+/// Ranges are listed however many there are, since they were asked for.
+fn vertex(outcome: &Outcome, problem: &Problem, names: Option<&Names>) -> Option<Vec<String>> {
+    let unnamed = outcome.basis.as_ref().map(|_| Names::none_for(problem))?;
+    let most = if outcome.ranging.is_some() { usize::MAX } else { LONGEST_LIST };
+    let standings = names.unwrap_or(&unnamed).standings(outcome).ok()??;
+    Some(crate::standings::lines(&standings, &outcome.solution()?.x, most))
 }
 
 fn values(Point { x, residuals, .. }: &Point, names: Option<&Names>) -> Vec<String> {

@@ -4,7 +4,7 @@ use crate::formats::Cause;
 use crate::formats::error::malformed;
 
 #[derive(Clone, Copy)]
-pub(super) enum Layout {
+pub(in crate::formats) enum Layout {
     /// Blanks separate the fields.
     Free,
     /// Columns do, so names may hold blanks.

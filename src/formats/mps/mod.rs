@@ -10,7 +10,7 @@ mod rows;
 mod section;
 mod writer;
 
-use layout::Layout;
+pub(super) use layout::Layout;
 use reader::Reader;
 use section::Header;
 pub(super) use writer::{DIALECT, write};

@@ -5,6 +5,7 @@ use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 
 use crate::Error;
+use crate::base::Kept;
 use crate::base::groups::Groups;
 use crate::base::matrix::Matrix;
 
@@ -12,6 +13,13 @@ pub(super) const NONE: u32 = u32::MAX;
 
 /// Positions in the factor are 32-bit, and padding takes some of the range.
 const MAX_FACTOR_ENTRIES: f64 = 3e9;
+
+/// An unknown with more neighbours is a hub. Putting hubs last may cost so many multiplications for each
+/// entry of the matrix.
+const HUB_DEGREE: usize = 150;
+const HUB_WORK: f64 = 60.0;
+/// They matter if the squares of their degrees come to this much for each entry.
+const SLOW_SCANS: f64 = 100.0;
 
 /// An approximate minimum degree order, with its own bounds on the cost.
 pub(crate) struct Ordering {
@@ -27,7 +35,42 @@ pub(crate) struct Ordering {
 impl Ordering {
     /// `edges` holds each off-diagonal entry once, on either side of the diagonal.
     pub fn new(edges: &Matrix) -> Result<Self, Error> {
-        Self::by_amd(edges, 0)
+        Self::with_hubs_last(edges)?.map_or_else(|| Self::by_amd(edges, 0), Ok)
+    }
+
+    /// AMD scans an unknown's neighbours each time that one goes, which is slow for the few long rows of
+    /// a wide LP. They can wait until the end, if even a dense factor of them is cheap.
+    fn with_hubs_last(edges: &Matrix) -> Result<Option<Self>, Error> {
+        let (size, count) = (edges.rows, edges.indices.len());
+        let mut degrees = vec![0usize; size];
+        edges.entries().for_each(|(i, j, _)| [i, j].into_iter().for_each(|end| degrees[end] += 1));
+        let mut hubs = Vec::from_iter((0..size).filter(|&unknown| degrees[unknown] > HUB_DEGREE));
+        let scans: f64 = hubs.iter().map(|&hub| (degrees[hub] as f64).powi(2)).sum();
+        if scans <= SLOW_SCANS * (count + size) as f64 + 1e6
+            || (hubs.len() as f64).powi(3) > 6.0 * HUB_WORK * count as f64
+        {
+            return Ok(None);
+        }
+        let rest = Kept::new(size, (0..size).filter(|&unknown| degrees[unknown] <= HUB_DEGREE));
+        let first = Self::by_amd(&edges.select(&rest, &rest), 0)?;
+        if first.entries > HUB_WORK * count as f64 {
+            return Ok(None);
+        }
+        let mut slots = vec![0; size];
+        rest.iter().zip(first.slots).for_each(|(unknown, slot)| slots[unknown] = slot);
+        hubs.sort_by_key(|&hub| degrees[hub]);
+        hubs.iter().zip(rest.len() as u32..).for_each(|(&hub, slot)| slots[hub] = slot);
+        let (_, counts) = grow(&earlier_neighbours(edges, &[], &slots), size);
+        let counts = counts.iter().map(|&count| f64::from(count));
+        let (entries, multiplications) =
+            (counts.clone().sum(), counts.map(|count| 0.5 * count * (count + 1.0)).sum());
+        let added: f64 = multiplications - first.multiplications;
+        Ok((added <= 2.0 * HUB_WORK * count as f64).then_some(Self {
+            slots,
+            stars: Vec::new(),
+            entries,
+            multiplications,
+        }))
     }
 
     /// For a matrix that is also dense on each of these sets of unknowns.

@@ -39,6 +39,7 @@ impl Panel {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Layout {
     pub panels: Vec<Panel>,
     /// The panel of each column.

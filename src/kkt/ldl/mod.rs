@@ -9,6 +9,7 @@ mod schedule;
 mod simplicial;
 mod supernodal;
 mod sweep;
+mod tasks;
 #[cfg(test)]
 mod tests;
 
@@ -44,6 +45,7 @@ impl Backend {
 }
 
 /// D, and what is known about it beforehand.
+#[derive(Clone)]
 struct Pivots {
     values: Vec<f64>,
     reciprocals: Vec<f64>,
@@ -52,27 +54,15 @@ struct Pivots {
     repairs: usize,
 }
 
-impl Pivots {
-    #[inline(always)]
-    fn is_sound(&self, slot: usize, pivot: f64) -> bool {
-        let bound = self.bounds[slot];
-        pivot * bound.signum() >= 0.1 * bound.abs()
-    }
-
-    /// Stores a pivot, and returns its reciprocal. One that cancellation has ruined is replaced by
-    /// a value well above the error seen, so that its column of L stays small.
-    #[inline(always)]
-    fn accept(&mut self, slot: usize, mut pivot: f64) -> f64 {
-        if !self.is_sound(slot, pivot) {
-            let bound = self.bounds[slot];
-            pivot = (100.0 * pivot.abs().max(bound.abs())).copysign(bound);
-            self.repairs += 1;
-        }
-        (self.values[slot], self.reciprocals[slot]) = (pivot, 1.0 / pivot);
-        self.reciprocals[slot]
-    }
+/// What replaces a pivot that cancellation has ruined: a value well above the error seen, so that its
+/// column of L stays small. None if the pivot is sound.
+#[inline(always)]
+fn mended(pivot: f64, bound: f64) -> Option<f64> {
+    let is_sound = pivot * bound.signum() >= 0.1 * bound.abs();
+    (!is_sound).then(|| (100.0 * pivot.abs().max(bound.abs())).copysign(bound))
 }
 
+#[derive(Clone)]
 pub(crate) struct Ldl {
     slots: Vec<u32>,
     layout: Layout,
@@ -162,8 +152,15 @@ impl Ldl {
 
     /// Stores the matrix with these values, which the caller may add to.
     pub fn load(&mut self, edges: &[f64], diagonal: &[f64]) -> &mut [f64] {
-        self.factor.clear();
-        self.factor.resize(self.layout.storage, 0.0);
+        match self.factor.is_empty() {
+            true => self.factor.resize(self.layout.storage, 0.0),
+            false => self
+                .supernodal
+                .pool()
+                .for_each(pool::parts(self.factor.len(), [&mut self.factor]), |(_, [part])| {
+                    part.fill(0.0)
+                }),
+        }
         for (positions, values) in
             [(&self.edge_positions, edges), (&self.diagonal_positions, diagonal)]
         {
@@ -186,7 +183,7 @@ impl Ldl {
         if !self.factor_by_rows() {
             self.supernodal.factor(&self.layout, &mut self.factor, &mut self.pivots, interrupt)?;
         }
-        self.sweeps.iter_mut().for_each(|sweep| sweep.load(&self.factor));
+        self.supernodal.pool().for_each(self.sweeps.iter_mut(), |sweep| sweep.load(&self.factor));
         Ok(())
     }
 

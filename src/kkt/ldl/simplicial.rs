@@ -3,10 +3,11 @@
 use sprs::{CsMatViewI, PermOwnedI, SymmetryCheck};
 use sprs_ldl::{LdlNumeric, LdlSymbolic};
 
-use super::Pivots;
 use super::analysis::Tree;
 use super::layout::Layout;
+use super::{Pivots, mended};
 
+#[derive(Clone)]
 pub(super) struct Simplicial {
     /// The upper triangle in elimination order, and where the panels hold each of its entries.
     starts: Vec<u32>,
@@ -59,13 +60,19 @@ impl Simplicial {
             self.numeric = None;
             return false;
         };
-        if !numeric.d().iter().enumerate().all(|(slot, &pivot)| pivots.is_sound(slot, pivot)) {
+        if numeric
+            .d()
+            .iter()
+            .zip(&pivots.bounds)
+            .any(|(&pivot, &bound)| mended(pivot, bound).is_some())
+        {
             return false;
         }
         for (slot, column) in numeric.l().outer_iterator().enumerate() {
             let diagonal = layout.column(slot).0;
             factor[diagonal + 1..][..column.nnz()].copy_from_slice(column.data());
-            pivots.accept(slot, numeric.d()[slot]);
+            (pivots.values[slot], pivots.reciprocals[slot]) =
+                (numeric.d()[slot], 1.0 / numeric.d()[slot]);
         }
         true
     }

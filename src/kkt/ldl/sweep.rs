@@ -45,6 +45,7 @@ pub(super) struct Entry {
     pub source: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct Sweep {
     direction: Direction,
     /// The entry of x, past the unknowns, that is always zero.

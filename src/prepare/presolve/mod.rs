@@ -6,17 +6,20 @@
 
 mod columns;
 mod links;
+mod parallels;
 mod pivots;
 mod reducer;
 mod repeats;
 mod rows;
 mod trail;
+mod twins;
 
 use std::ops::Range;
 
 use links::BATCH;
 use reducer::{Kind, Reducer};
 use trail::Trail;
+use twins::Twins;
 
 use super::Answer;
 use crate::Problem;
@@ -34,6 +37,7 @@ pub(crate) struct Presolve {
     columns: Kept,
     inequalities: Range<usize>,
     trail: Trail,
+    twins: Twins,
 }
 
 impl Presolve {
@@ -42,6 +46,7 @@ impl Presolve {
         let mut reducer = Reducer::new(problem);
         reducer.settle();
         reducer.remove_repeats();
+        reducer.merge_parallels();
         reducer.settle();
         reducer.finish(problem)
     }
@@ -53,6 +58,9 @@ impl Presolve {
         self.trail.undo(answer, vectors);
         for v in [&mut vectors.y, &mut vectors.s] {
             v[self.inequalities.clone()].iter_mut().for_each(|v| *v = v.max(0.0));
+        }
+        if let Answer::Point { .. } = answer {
+            self.twins.share(&mut vectors.y);
         }
     }
 }
@@ -116,11 +124,13 @@ impl Reducer {
             ..*original
         };
         let inequalities = original.cones.zero..original.cones.linear_rows();
+        let twins = if self.has_dropped_tight_row { Twins::of(original) } else { Twins::default() };
         let Self { constant, trail, .. } = self;
         // Data near the largest number can overflow. They are then solved as they were given.
         let numbers = [&problem.p.values, &problem.a.values, &problem.b, &problem.c];
         let finite = constant.is_finite() && numbers.into_iter().flatten().all(|v| v.is_finite());
-        finite.then_some((problem, Presolve { constant, rows, columns, inequalities, trail }))
+        finite
+            .then_some((problem, Presolve { constant, rows, columns, inequalities, trail, twins }))
     }
 
     fn remaining_a(&self, rows: &Kept, columns: &Kept) -> Matrix {

@@ -15,6 +15,9 @@ const MOST_LEVERAGE: f64 = 1e3;
 /// Quotients of the data stay below this, so that no product of them overflows.
 const LARGEST_QUOTIENT: f64 = 1e100;
 
+/// An equation with more entries of matrix variables is not solved for one of them.
+const MOST_MATRIX_ENTRIES: usize = 4;
+
 impl Reducer {
     /// The cheap and safe pivot of an equality that has the shortest column, then the largest value.
     pub fn choose_pivot(&mut self, row: usize, extremes: [Extreme; 2]) -> Option<Entry> {
@@ -63,7 +66,20 @@ impl Reducer {
         let data = self.rows[pivot.row].b.value.abs().max(column.c.value.abs());
         let is_fixed = self.a.row_len(pivot.row) == 1;
         data / size < LARGEST_QUOTIENT
+            && self.spares_matrix_variables(pivot)
             && (is_fixed || column.leverage * largest_in_row <= MOST_LEVERAGE * size)
+    }
+
+    /// Newton steps on a matrix variable are cheap while each of its entries is in one row of its block.
+    fn spares_matrix_variables(&self, pivot: Entry) -> bool {
+        let is_entry = |column: usize| self.columns[column].matrix_rows == 1;
+        !is_entry(pivot.column)
+            || self
+                .a
+                .row(pivot.row)
+                .filter(|entry| is_entry(entry.column))
+                .nth(MOST_MATRIX_ENTRIES)
+                .is_none()
     }
 
     /// Substitutes if that is safe.

@@ -1,5 +1,8 @@
 //! The problem while it is being reduced. Rows and columns keep their numbers to the end.
 
+use cones::Cone;
+use cones::internal::Side;
+
 use super::links::{Entry, Links};
 use super::trail::{Step, Trail};
 use crate::Problem;
@@ -64,6 +67,8 @@ pub(super) struct Column {
     /// The diagonal entry of P, and the number of other entries.
     pub curvature: f64,
     pub couplings: u32,
+    /// Its entries in semidefinite blocks, as it was given.
+    pub matrix_rows: u32,
     /// The tightest bounds, and the singleton inequalities that state the finite ones.
     pub bounds: [f64; 2],
     pub bound_rows: [u32; 2],
@@ -126,6 +131,8 @@ pub(super) struct Reducer {
     /// What has moved out of the objective.
     pub constant: f64,
     pub trail: Trail,
+    /// Whether a row has gone that may have said just what another says.
+    pub has_dropped_tight_row: bool,
     pub changed_rows: Agenda,
     pub changed_columns: Agenda,
     /// Linear rows of at most one entry. They are cheap and often come in chains, so they go first.
@@ -151,11 +158,16 @@ impl Reducer {
             };
             Row { kind, b: Sum::new(b), meets_short_column: false }
         };
+        let is_matrix = |cone: Cone| cone.shape(Side::Primal).geometry().packing().is_some();
+        let matrices = cones.nonlinear().filter(|&(cone, _)| is_matrix(cone)).map(|(_, rows)| rows);
+        let matrices = matrices.reduce(|all, rows| all.start..rows.end).unwrap_or(0..0);
         let column = |(column, &c)| Column {
             removed: false,
             c: Sum::new(c),
             curvature: problem.p.get(column, column),
             couplings: couplings.span(column).len() as u32,
+            matrix_rows: problem.a.column(column).filter(|(row, _)| matrices.contains(row)).count()
+                as u32,
             bounds: NO_BOUNDS,
             bound_rows: [0; 2],
             bounds_changed: false,
@@ -171,6 +183,7 @@ impl Reducer {
             couplings,
             constant: 0.0,
             trail: Trail::new(),
+            has_dropped_tight_row: false,
             changed_rows: Agenda::all(cones.linear_rows()),
             changed_columns: Agenda::all(n),
             work: 0,
@@ -214,6 +227,9 @@ impl Reducer {
 
     /// Drops a row that the others imply.
     pub fn drop_row(&mut self, row: usize) {
+        let Row { kind, b, .. } = self.rows[row];
+        self.has_dropped_tight_row |=
+            kind == Kind::Equality || self.a.row_len(row) == 0 && b.value == 0.0;
         if self.rows[row].kind == Kind::Inequality {
             self.trail.list(self.a.row(row).map(|entry| (entry.column, entry.value)));
             self.trail.push(Step::Dropped { row: row as u32, b: self.rows[row].b.value });

@@ -3,11 +3,7 @@
 //! They are found by sorting on a key that does not change when a row is scaled.
 
 use super::reducer::{Kind, ROUNDING, Reducer};
-
-/// Coefficients may differ by this share, which a few roundings explain.
-const PROPORTIONAL: f64 = 16.0 * f64::EPSILON;
-/// The last bits of a number that a key leaves out, so that rounding seldom changes it.
-const NOISY_BITS: u32 = 24;
+use crate::base::parallel::{Digest, PROPORTIONAL};
 
 impl Reducer {
     pub fn remove_repeats(&mut self) {
@@ -32,26 +28,15 @@ impl Reducer {
         }
     }
 
-    /// (key, row) for each linear row of several entries. A key mixes the pattern with the quotient
-    /// of two weighted sums of the coefficients.
+    /// (key, row) for each linear row of several entries.
     fn keyed_rows(&self) -> Vec<(u64, usize)> {
-        let mut digests = vec![(0u64, [0.0; 2]); self.rows.len()];
+        let mut digests = vec![Digest::default(); self.rows.len()];
         // By columns, since that is how the entries lie in memory.
         for column in 0..self.columns.len() {
-            let hash = scramble(column as u64 + 1);
-            for entry in self.a.column(column) {
-                let (pattern, sums) = &mut digests[entry.row];
-                *pattern = pattern.wrapping_add(hash);
-                sums[0] += entry.value * f64::from(hash as u32);
-                sums[1] += entry.value * f64::from((hash >> 32) as u32);
-            }
+            self.a.column(column).for_each(|entry| digests[entry.row].add(column, entry.value));
         }
-        let key = |row: usize| {
-            let (pattern, [above, below]) = digests[row];
-            pattern ^ ((above / below).to_bits() >> NOISY_BITS)
-        };
         let rows = (0..self.rows.len()).filter(|&r| self.is_linear(r) && self.a.row_len(r) > 1);
-        rows.map(|row| (key(row), row)).collect()
+        rows.map(|row| (digests[row].key(), row)).collect()
     }
 
     /// The factor that takes the first row's coefficients to the second's, if there is one.
@@ -74,6 +59,7 @@ impl Reducer {
         // The slack of the second where the first is tight.
         let slack = other.b.value - ratio * one.b.value;
         let meet = slack.abs() <= ROUNDING * other.b.size.min(ratio.abs() * one.b.size);
+        self.has_dropped_tight_row |= meet && ratio > 0.0;
         match (one.kind, other.kind) {
             _ if !slack.is_finite() => {}
             (Kind::Inequality, Kind::Equality) => self.reconcile(second, first, 1.0 / ratio),
@@ -87,11 +73,4 @@ impl Reducer {
             _ => {}
         }
     }
-}
-
-/// Makes every bit depend on every other, by the finaliser of SplitMix64.
-fn scramble(mut bits: u64) -> u64 {
-    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ (bits >> 31)
 }

@@ -133,6 +133,7 @@ impl Reducer {
             (bound_row, (entry.value / self.only_coefficient(bound_row)).abs())
         };
         let partners: Vec<_> = self.a.row(row).map(partner).collect();
+        self.has_dropped_tight_row |= partners.is_empty();
         self.tighten(row, if extreme == LOWER { 1.0 } else { -1.0 }, &partners);
     }
 

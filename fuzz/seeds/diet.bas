@@ -1,0 +1,6 @@
+NAME
+ UL oats
+ XL milk      energy
+ XL lentils   protein
+ XL bread     calcium
+ENDATA
