@@ -20,7 +20,6 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 from cvxpy.utilities.psd_utils import TriangleKind
-from scipy import sparse
 
 from andercone import _native
 from andercone._arrays import Columns, Vector, columns, optional_columns, vector
@@ -40,8 +39,6 @@ _STATUSES = {
 }
 # A stalled solve is `optimal_inaccurate` if its point passes every test at this tolerance.
 _INACCURATE = 1e-4
-# Where the rows made from the bounds of variables lie among all the rows.
-_BOUND_ROWS = "bound_rows"
 
 _CITATION = """
 @article{zhang2020globally,
@@ -56,6 +53,10 @@ _CITATION = """
 """
 
 
+class _RefusedError(SolverError, ValueError):
+    """Bad data, as both CVXPY's users and ours expect to catch it."""
+
+
 class Andercone(ConicSolver):
     """Use it as `problem.solve(solver=Andercone(), **settings)`.
 
@@ -65,7 +66,6 @@ class Andercone(ConicSolver):
     """
 
     SUPPORTED_CONSTRAINTS: ClassVar = [Zero, NonNeg, SOC, SvecPSD, ExpCone, PowCone3D, PowConeND]
-    BOUNDED_VARIABLES = True
     EXP_CONE_ORDER: ClassVar = [0, 1, 2]
     PSD_TRIANGLE_KIND = TriangleKind.LOWER
     PSD_SQRT2_SCALING = True
@@ -94,14 +94,6 @@ class Andercone(ConicSolver):
     def cite(self, data: Any) -> str:
         return _CITATION
 
-    def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        """Adds a nonnegative row for each finite bound of a variable."""
-        data, inverse = super().apply(problem)
-        start = data[self.DIMS].zero + data[self.DIMS].nonneg
-        count = _insert_bounds(data, start)
-        data[_BOUND_ROWS] = inverse[_BOUND_ROWS] = range(start, start + count)
-        return data, inverse
-
     def solve_via_data(
         self,
         data: dict[str, Any],
@@ -116,11 +108,14 @@ class Andercone(ConicSolver):
         cache = {} if solver_cache is None else solver_cache
         form = _StandardForm.of(data, settings)
         last = cache.get(self.name())
-        if warm_start and last and form.has_layout_of(last.form):
-            solver = last.solver
-            form.update(solver, last.form)
-        else:
-            solver = form.set_up()
+        try:
+            if warm_start and last and form.has_layout_of(last.form):
+                solver = last.solver
+                form.update(solver, last.form)
+            else:
+                solver = form.set_up()
+        except ValueError as error:
+            raise _RefusedError(str(error)) from None
         cache[self.name()] = _LastSolve(form, solver)
         outcome = run(solver, verbose)
         if outcome.status == "solved" and form.P is None and not form.c.any():
@@ -135,11 +130,12 @@ class Andercone(ConicSolver):
             keys.NUM_ITERS: work.iterations,
             keys.EXTRA_STATS: solution,
         }
-        duals = {}
-        if solution.y is not None:
-            y = np.delete(solution.y, inverse_data[_BOUND_ROWS])
-            constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
-            duals = get_dual_values(y, extract_dual_value, constraints)
+        y = solution.y
+        if y is None and solution.s is not None:
+            # There are no duals, but CVXPY's users expect arrays after a ray too.
+            y = np.full_like(solution.s, np.nan)
+        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+        duals = {} if y is None else get_dual_values(y, extract_dual_value, constraints)
         if status not in keys.SOLUTION_PRESENT:
             return failure_solution(status, statistics, duals)
         value = solution.objective + inverse_data[keys.OFFSET]
@@ -164,22 +160,6 @@ def _status(outcome: Outcome) -> Any:
     raise SolverError(f"Solver 'ANDERCONE' stalled. {outcome.diagnosis.message}")
 
 
-def _insert_bounds(data: dict[str, Any], start: int) -> int:
-    """Puts the rows into A and b at `start`, and returns their number."""
-    rows, limits = [], []
-    for sign, key in ((-1.0, keys.LOWER_BOUNDS), (1.0, keys.UPPER_BOUNDS)):
-        if data[key] is not None:
-            bounded = np.flatnonzero(sign * data[key] != np.inf)
-            rows.append(sign * sparse.eye_array(len(data[key]), format="csr")[bounded])
-            limits.append(sign * data[key][bounded])
-    count = sum(map(len, limits))
-    if count:
-        A, b = data[keys.A].tocsr(), data[keys.B]
-        data[keys.A] = sparse.vstack([A[:start], *rows, A[start:]], format="csr").tocsc()
-        data[keys.B] = np.concatenate([b[:start], *limits, b[start:]])
-    return count
-
-
 @dataclass
 class _StandardForm:
     """What a solver was last given, so that only what has changed is given again."""
@@ -196,7 +176,7 @@ class _StandardForm:
         sizes = data[ConicSolver.DIMS]
         cone = {
             "z": sizes.zero,
-            "l": sizes.nonneg + len(data[_BOUND_ROWS]),
+            "l": sizes.nonneg,
             "q": list(sizes.soc),
             "s": list(sizes.psd),
             "ep": sizes.exp,

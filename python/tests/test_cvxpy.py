@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from cvxpy.tests import solver_test_helpers
 from pytest import approx
+from scipy import sparse
 
 import andercone.cvxpy
 from andercone.cvxpy import Andercone
@@ -19,6 +20,7 @@ STANDARD_TESTS = {
 }
 FOR_OTHER_SOLVERS = {
     "test_lp_7": "it imports the solver SDPA",
+    "test_lp_bound_attr": "it is for solvers that take bounds apart from rows",
     "test_qp_bound_attr": "it reads a key that only CVXPY's QP interface has",
 }
 
@@ -63,7 +65,7 @@ def fit():
 
 def test_a_changed_parameter_reuses_the_set_up(fit):
     problem, target, gain = fit
-    settings = {"method": "splitting", "presolve": False}
+    settings = {"method": "splitting", "presolve": False, "polish": False}
     problem.solve(solver=Andercone(**settings))
     cold = problem.solver_stats.num_iters
     target.value = 1.0001 * target.value
@@ -89,6 +91,28 @@ def test_a_stall_is_a_solver_error(fit, monkeypatch):
     )
     with pytest.raises(cp.SolverError):
         fit[0].solve(solver=Andercone())
+
+
+def test_an_unbounded_problem_has_nan_for_duals():
+    x, X = cp.Variable(2), cp.Variable((2, 2), symmetric=True)
+    constraints = [x >= 2, cp.SOC(x[0], x[1:]), X >> 0, cp.exp(-x[0]) <= X[0, 0]]
+    assert cp.Problem(cp.Maximize(x[0]), constraints).solve(solver=Andercone()) == np.inf
+    assert np.isnan(constraints[0].dual_value).all()
+    assert np.isnan(constraints[2].dual_value).all()
+
+
+@pytest.mark.parametrize("kind", [ValueError, cp.SolverError])
+def test_a_concave_objective_is_refused(kind):
+    objective = cp.quad_form(cp.Variable(1), np.array([[-1.0]]), assume_PSD=True)
+    with pytest.raises(kind, match="not convex"):
+        cp.Problem(cp.Minimize(objective)).solve(solver=Andercone())
+
+
+def test_the_largest_entry_of_a_sparse_product():
+    x = cp.Variable((2, 1))
+    product = cp.multiply(sparse.csc_array([[1.0], [2.0]]), x)
+    problem = cp.Problem(cp.Minimize(cp.norm_inf(product)), [x == 2])
+    assert problem.solve(solver=Andercone()) == approx(4)
 
 
 def test_unbounded_without_constraints():
