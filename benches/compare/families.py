@@ -167,7 +167,7 @@ def linked_blocks(blocks: int, order: int) -> Problem:
 
 
 def bisection(order: int) -> Problem:
-    """A bound on the least cut of a random graph into halves: max Σy with L/4 − diag(y) + t·11ᵀ ⪰ 0."""
+    """A bound on a random graph's least bisection: max Σy with L/4 − diag(y) + t·11ᵀ ⪰ 0."""
     upper = np.triu(np.random.default_rng(0).random((order, order)) < 0.05, 1).astype(float)
     laplacian = np.diag((upper + upper.T).sum(axis=1)) - upper - upper.T
     column, row = np.triu_indices(order)

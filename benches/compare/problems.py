@@ -11,9 +11,10 @@ from pathlib import Path
 import andercone
 from andercone import Problem
 
+from .adapter import Answer
 from .families import FAMILIES
 from .profile import draw
-from .solvers import SOLVERS, Answer, passes
+from .solvers import SOLVERS, passes
 
 PEER_ALLOWANCE = 10
 """The peers' stopping rules are not the recheck's, so their errors may be this much larger."""
@@ -127,7 +128,9 @@ def compare(
 def _summarise(runs: dict[str, list[Run]], limit: float) -> None:
     """Whatever is not right is charged the time limit."""
     _print_row("solver", ["problems", "right", "strict", "mean seconds"])
-    for solver, own in runs.items():
+    peers = [own for solver, own in runs.items() if solver != "andercone"]
+    best = [min(each, key=lambda run: run.seconds) for each in zip(*peers, strict=True)]
+    for solver, own in (runs | ({"best peer on each": best} if len(peers) > 1 else {})).items():
         shifted = [min(run.seconds, limit) + SHIFT_SECONDS for run in own]
         mean = statistics.geometric_mean(shifted) - SHIFT_SECONDS
         right, strict = sum(not run.fault for run in own), sum(run.is_strict for run in own)

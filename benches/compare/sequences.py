@@ -14,8 +14,9 @@ import numpy as np
 from andercone import Problem
 
 from . import families
+from .adapter import Point
 from .families import HORIZON
-from .solvers import SOLVERS, Clarabel, Point, passes
+from .solvers import SOLVERS, Clarabel, passes
 
 LADDER = (10.0, 3.0, 1.0, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)
 """A solver's own tolerance, as a multiple of the recheck's."""

@@ -65,3 +65,12 @@ def test_sdpa_is_right_on_a_matrix_inequality(tmp_path):
     rows = compare("problems", *files, "--solvers", "sdpa", "--profile", tmp_path / "p.svg")
     problems, right, *_ = row(rows, "sdpa")
     assert int(right) == int(problems) > 0
+
+
+def test_the_specialists_are_right_on_an_lp(tmp_path):
+    solvers = ["highs", "ipx", "piqp"]
+    rows = compare(
+        "problems", "data/diet.mps", "--solvers", *solvers, "--profile", tmp_path / "p.svg"
+    )
+    assert [row(rows, solver)[:2] for solver in solvers] == [["1", "1"]] * 3
+    assert float(row(rows, "best")[-1]) == min(float(row(rows, solver)[-1]) for solver in solvers)
