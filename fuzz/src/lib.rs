@@ -7,7 +7,7 @@ use andercone::formats::{self, Format, ProblemFile, ReadError, ReadOptions, Writ
 pub fn check(format: Format, bytes: &[u8]) {
     match read(format, bytes) {
         Ok(file) if is_moderate(&file.problem) => {
-            for target in [Format::Mps, Format::Lp, Format::Cbf, Format::Sdpa, Format::Json] {
+            for target in [Format::Mps, Format::Lp, Format::Cbf, Format::Sdpa, Format::Json, Format::Mof] {
                 check_conversion(&file, target);
             }
         }

@@ -155,10 +155,11 @@ def unwrap(problem: Problem) -> _native.Problem:
 def read(
     path: str | os.PathLike[str],
     *,
-    format: Literal["mps", "lp", "cbf", "sdpa", "json", "scs"] | None = None,
+    format: Literal["mps", "lp", "cbf", "sdpa", "json", "scs", "mof", "qplib", "sedumi", "nl"]
+    | None = None,
     relax_integers: bool = False,
 ) -> Problem:
-    """Reads a problem file, gzipped or not. By default its extension gives the format.
+    """Reads a problem file, packed or not. By default its extension or first words give the format.
 
     A file with integer variables is refused, unless `relax_integers` makes them continuous.
     """

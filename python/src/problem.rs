@@ -121,6 +121,9 @@ pub fn read<'py>(
 }
 
 fn format_named(given: &Argument) -> PyResult<Format> {
-    Format::from_path(format!("file.{}", given.text()?))
-        .ok_or_else(|| PyValueError::new_err(given.complaint("mps, lp, cbf, sdpa, json or scs")))
+    Format::from_path(format!("file.{}", given.text()?)).ok_or_else(|| {
+        PyValueError::new_err(
+            given.complaint("mps, lp, cbf, sdpa, json, mof, qplib, sedumi, nl or scs"),
+        )
+    })
 }

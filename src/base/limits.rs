@@ -15,7 +15,7 @@ pub(crate) const MAX_TEXT_BYTES: usize = 1 << 31;
 /// What a pipe may deliver: 512 MiB. Its size is not known until it ends, so an endless one is
 /// refused only when this much has been read and stored.
 pub(crate) const MAX_PIPED_BYTES: usize = 1 << 29;
-/// Past its first 128 MiB, gzip data may be only so many times its packed size.
+/// Past its first 128 MiB, packed data may be only so many times its packed size.
 pub(crate) const MAX_FREE_EXPANSION_BYTES: usize = 1 << 27;
 pub(crate) const MAX_EXPANSION: usize = 100;
 /// A line of MPS or CBF, which holds one short record: 1 MiB.

@@ -56,8 +56,13 @@ pub fn read_basis(
     names: &Names,
 ) -> Result<Basis, ReadError> {
     let path = path.as_ref();
-    let read =
-        || parse(source::from_file(source::open(path)?, text::Lines::Short)?, problem, names);
+    let read = || {
+        parse(
+            source::from_file(source::open(path)?, &mut |_| Ok(text::Lines::Short))?,
+            problem,
+            names,
+        )
+    };
     read().map_err(|fault| fault.in_file(path))
 }
 

@@ -34,9 +34,9 @@ pub enum Cause {
     /// The system could not read it.
     #[error(transparent)]
     Io(#[from] io::Error),
-    /// No format was given, and the extension names none.
+    /// No format was given, and neither the extension nor the first words tell it.
     #[error(
-        "the extension is not .mps, .qps, .lp, .cbf, .dat-s, .json or .scs, with or without .gz"
+        "the extension is not that of a known format, such as .mps or .lp, nor are the first words"
     )]
     UnknownFormat,
     /// It breaks the rules of its format, or is cut short.

@@ -8,18 +8,25 @@
 //! # Ok::<(), formats::ReadError>(())
 //! ```
 
+mod archive;
 mod basis;
 mod cbf;
 mod declared;
 mod error;
 mod fields;
+mod guess;
 mod json;
 mod lp;
+mod mof;
 mod mps;
+mod nl;
 mod number;
+mod power;
+mod qplib;
 mod quadratic;
 mod scs;
 mod sdpa;
+mod sedumi;
 mod sol;
 mod solution;
 mod solution_reader;
@@ -32,6 +39,7 @@ use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
+use archive::Archive;
 pub use basis::{read_basis, write_basis};
 use error::Fault;
 pub use error::{Cause, ReadError};
@@ -43,7 +51,7 @@ use text::Lines;
 pub use write::{Contents, WriteError, write};
 
 use crate::model::{Names, Parts};
-use crate::{Model, Problem};
+use crate::{Model, Problem, Sense};
 
 /// A kind of problem file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,13 +71,29 @@ pub enum Format {
     Json,
     /// The binary dump of SCS, which is only read.
     Scs,
+    /// MathOptFormat, which JuMP writes.
+    Mof,
+    /// The format of QPLIB, which is only read.
+    Qplib,
+    /// SeDuMi's data in a MATLAB file, which is only read.
+    #[cfg_attr(feature = "cli", value(alias = "mat"))]
+    Sedumi,
+    /// AMPL's `.nl`, which is only read.
+    Nl,
 }
 
 impl Format {
-    /// By the extension, in any letter case, looking past `.gz`.
+    /// By the extension, in any letter case, looking past `.gz`, `.bz2`, `.xz`, `.zst` and `.zip`.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
         let name = path.as_ref().file_name()?.to_string_lossy().to_ascii_lowercase();
-        match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+        let name =
+            Archive::EXTENSIONS.iter().fold(&*name, |name, packed| name.trim_end_matches(packed));
+        match name.rsplit_once('.')?.1 {
+            "json" if name.ends_with(".mof.json") => Some(Self::Mof),
+            "mof" => Some(Self::Mof),
+            "qplib" => Some(Self::Qplib),
+            "mat" | "sedumi" => Some(Self::Sedumi),
+            "nl" => Some(Self::Nl),
             "mps" | "qps" => Some(Self::Mps),
             "lp" => Some(Self::Lp),
             "cbf" => Some(Self::Cbf),
@@ -94,6 +118,10 @@ impl fmt::Display for Format {
             Self::Sdpa => "SDPA",
             Self::Json => "JSON",
             Self::Scs => "SCS's dump",
+            Self::Mof => "MathOptFormat",
+            Self::Qplib => "QPLIB",
+            Self::Sedumi => "SeDuMi's format",
+            Self::Nl => "AMPL's .nl",
         })
     }
 }
@@ -102,16 +130,12 @@ impl fmt::Display for Format {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// Default: by the extension.
+    /// Default: by the extension, or else by the file's first words.
     pub format: Option<Format>,
     /// Treat integer variables as continuous. By default a file that has any is refused.
     pub relax_integers: bool,
-}
-
-impl ReadOptions {
-    fn format_of(&self, path: &Path) -> Result<Format, Cause> {
-        self.format.or_else(|| Format::from_path(path)).ok_or(Cause::UnknownFormat)
-    }
+    /// Whether to minimise or maximise the file's objective. Default: as the file says.
+    pub sense: Option<Sense>,
 }
 
 /// What a file holds. Two are equal if their problems, names and warnings are.
@@ -137,15 +161,10 @@ impl PartialEq for ProblemFile {
     }
 }
 
-/// Reads a problem file, gzipped or not.
+/// Reads a problem file, packed or not.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<ProblemFile, ReadError> {
     let path = path.as_ref();
-    let read = || {
-        let file = source::open(path)?;
-        let format = options.format_of(path)?;
-        parse(source::from_file(file, format.lines())?, format, options)
-    };
-    read().map_err(|fault| fault.in_file(path))
+    read_named(path, |look| source::from_file(source::open(path)?, look), options)
 }
 
 /// Like [`read`], for contents that are already in memory. `name` stands for the path: it gives
@@ -155,7 +174,7 @@ pub fn read_bytes(
     contents: &[u8],
     options: &ReadOptions,
 ) -> Result<ProblemFile, ReadError> {
-    read_named(name.as_ref(), |lines| source::from_memory(contents, lines), options)
+    read_named(name.as_ref(), |look| source::from_memory(contents, look), options)
 }
 
 /// Like [`read_bytes`], for a stream such as standard input. It may hold 512 MiB, packed or not.
@@ -164,57 +183,93 @@ pub fn read_stream(
     contents: impl Read,
     options: &ReadOptions,
 ) -> Result<ProblemFile, ReadError> {
-    read_named(name.as_ref(), |lines| source::from_pipe(contents, lines), options)
+    read_named(name.as_ref(), |look| source::from_pipe(contents, look), options)
 }
 
 fn read_named(
     name: &Path,
-    bytes: impl FnOnce(Lines) -> Result<Vec<u8>, Fault>,
+    bytes: impl FnOnce(source::Look) -> Result<Vec<u8>, Fault>,
     options: &ReadOptions,
 ) -> Result<ProblemFile, ReadError> {
     let read = || {
-        let format = options.format_of(name)?;
-        parse(bytes(format.lines())?, format, options)
+        let mut format = options.format.or_else(|| Format::from_path(name));
+        let bytes = bytes(&mut |start| {
+            format = format.or_else(|| guess::format(start));
+            format.map(Format::lines).ok_or(Cause::UnknownFormat)
+        })?;
+        parse(bytes, format.ok_or(Cause::UnknownFormat)?, options)
     };
     read().map_err(|fault| fault.in_file(name))
 }
 
-/// What the reader of a line-based format returns.
-#[derive(Default)]
+/// What the reader of a model returns.
 struct Parsed {
     parts: Parts,
     warnings: Vec<String>,
-    /// The line that first marks a variable as an integer.
-    integer_line: Option<usize>,
+    /// The refusal of its integer variables, if it has any.
+    integers: Option<Fault>,
+}
+
+impl Parsed {
+    /// `integer_line` is the first that marks a variable as an integer.
+    fn new(parts: Parts, warnings: Vec<String>, integer_line: Option<usize>) -> Self {
+        Self { parts, warnings, integers: integer_line.map(|line| Cause::Integers.at(line)) }
+    }
 }
 
 fn parse(bytes: Vec<u8>, format: Format, options: &ReadOptions) -> Result<ProblemFile, Fault> {
-    let bare = |problem| ProblemFile { problem, names: None, warnings: Vec::new(), model: None };
-    let reader = match format {
-        Format::Mps => mps::parse,
-        Format::Lp => lp::parse,
-        Format::Cbf => cbf::parse,
-        Format::Sdpa => sdpa::parse,
-        Format::Json => return json::parse(text::decode(bytes)?).map(bare),
+    let bare = |problem| {
+        let problem = with_sense(problem, options.sense);
+        ProblemFile { problem, names: None, warnings: Vec::new(), model: None }
+    };
+    // Lowering is where memory peaks, so each reader's text is gone by then.
+    let Parsed { mut parts, mut warnings, integers } = match format {
+        Format::Mps => parse_text(bytes, format, mps::parse)?,
+        Format::Lp => parse_text(bytes, format, lp::parse)?,
+        Format::Cbf => parse_text(bytes, format, cbf::parse)?,
+        Format::Sdpa => parse_text(bytes, format, sdpa::parse)?,
+        Format::Qplib => parse_text(bytes, format, qplib::parse)?,
+        Format::Json | Format::Mof => match text::decode(bytes)? {
+            text if mof::is_mof(&text, format == Format::Mof) => mof::parse(&text)?,
+            text => return json::parse(text).map(bare),
+        },
+        Format::Nl => nl::parse(bytes)?,
+        Format::Sedumi => sedumi::parse(bytes)?,
         Format::Scs => return Ok(bare(scs::parse(&bytes)?)),
     };
+    match integers {
+        Some(refusal) if !options.relax_integers => return Err(refusal),
+        Some(_) => warnings.push("integer variables are treated as continuous".into()),
+        None => {}
+    }
+    parts.sense = options.sense.unwrap_or(parts.sense);
+    let problem = parts.to_problem()?;
+    let has_names = !matches!(format, Format::Cbf | Format::Sdpa | Format::Sedumi);
+    let names = has_names.then(|| parts.names()).transpose()?;
+    Ok(ProblemFile { problem, names, warnings, model: Some(Model::from_parts(parts)) })
+}
+
+/// The standard form is always minimised, so the other sense negates it.
+fn with_sense(mut problem: Problem, sense: Option<Sense>) -> Problem {
+    if let Some(sense) = sense.filter(|&sense| sense != problem.sense) {
+        problem.c.iter_mut().chain(&mut problem.p.values).for_each(|value| *value = 0.0 - *value);
+        problem.sense = sense;
+    }
+    problem
+}
+
+fn parse_text(
+    bytes: Vec<u8>,
+    format: Format,
+    reader: fn(&str) -> Result<Parsed, Fault>,
+) -> Result<Parsed, Fault> {
     let text = text::decode(bytes)?;
     if format.lines() == Lines::Short {
         text::require_short_lines(&text)?;
     }
-    let Parsed { mut parts, mut warnings, integer_line } = reader(&text)?;
+    let mut parsed = reader(&text)?;
     if spelling::has_notice(&text) {
-        spelling::decode_names(&mut parts);
+        spelling::decode_names(&mut parsed.parts);
     }
-    // Lowering is where memory peaks.
-    drop(text);
-    if let Some(line) = integer_line {
-        if !options.relax_integers {
-            return Err(Cause::Integers.at(line));
-        }
-        warnings.push("integer variables are treated as continuous".into());
-    }
-    let problem = parts.to_problem()?;
-    let names = matches!(format, Format::Mps | Format::Lp).then(|| parts.names()).transpose()?;
-    Ok(ProblemFile { problem, names, warnings, model: Some(Model::from_parts(parts)) })
+    Ok(parsed)
 }

@@ -9,8 +9,11 @@ use crate::model::{Entry, Interval, Names, Parts, Set, Standing};
 use crate::problem::require_size;
 use crate::{Error, Outcome, Point, Problem, Reason, Sense, Status, Verdict};
 
-pub(super) const ALPHABET: Alphabet =
-    Alphabet { allows: |c| !c.is_whitespace() && !c.is_control(), misleads: |_| false };
+pub(super) const ALPHABET: Alphabet = Alphabet {
+    allows: |c| !c.is_whitespace() && !c.is_control(),
+    misleads: |_| false,
+    forbids: |_| "",
+};
 
 /// A column or a row.
 struct Item<'a> {

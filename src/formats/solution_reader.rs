@@ -1,16 +1,22 @@
 //! Reads the solution file back.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
+use foldhash::HashMap;
 use serde::Deserialize;
 
 use super::error::{Fault, malformed, quoted};
 use super::number::{Number, Numbers, Whole};
+use super::write::Decimal;
 use super::{Cause, ReadError, json, source, text};
+use crate::model::Names;
 use crate::verify::Claim;
-use crate::{Basis, NoiseRows, Settings, Stopping};
+use crate::{Basis, Error, NoiseRows, Settings, Stopping};
 
 const VERSION: usize = 1;
+/// A number by name may differ from its vector's by this share, as printing may round it.
+const AGREEMENT: f64 = 1e-9;
 /// The statuses that come with a point: the verdict, then those that are none.
 const POINT_STATUSES: [&str; 5] =
     ["solved", "time_limit", "iteration_limit", "interrupted", "stalled"];
@@ -33,6 +39,9 @@ struct Document {
     noise_rows: Option<NoiseRows>,
     tight_rows: Option<Vec<Whole>>,
     zero_variables: Option<Vec<Whole>>,
+    values: Option<BTreeMap<String, Number>>,
+    duals: Option<BTreeMap<String, Number>>,
+    reduced_costs: Option<BTreeMap<String, Number>>,
 }
 
 /// What a solution file holds. A vector that its status lacks is empty.
@@ -55,6 +64,8 @@ pub struct SolutionFile {
     pub settings: Settings,
     /// A vertex's basis.
     pub basis: Option<Basis>,
+    /// The values, the duals and the reduced costs.
+    by_name: [Vec<(String, f64)>; 3],
 }
 
 impl SolutionFile {
@@ -67,13 +78,57 @@ impl SolutionFile {
             _ => Claim::Solved { x, y, s, objective: *objective },
         }
     }
+
+    /// A sentence for each value, dual or reduced cost that the file gives by name, and that does not
+    /// follow from its x and y. [`crate::Problem::verify`] tests only those.
+    pub fn disagreements(&self, names: &Names) -> Result<Vec<String>, Error> {
+        if self.by_name.iter().all(Vec::is_empty) {
+            return Ok(Vec::new());
+        }
+        let values = self.x.iter().enumerate().filter_map(|(j, &x)| Some((names.variable(j)?, x)));
+        let (duals, reduced_costs) = match self.claim() {
+            Claim::Solved { y, .. } => (names.duals(y)?, names.reduced_costs(y)?),
+            _ => <_>::default(),
+        };
+        let lists = [
+            ("value", "x", values.collect()),
+            ("dual", "y", duals),
+            ("reduced cost", "y", reduced_costs),
+        ];
+        let mut sentences = Vec::new();
+        for ((what, vector, true_ones), given) in lists.into_iter().zip(&self.by_name) {
+            // Of a repeated name JSON keeps the last, as this does.
+            let true_ones = HashMap::<&str, f64>::from_iter(true_ones);
+            sentences.extend(given.iter().filter_map(|(name, number)| {
+                let truth = match true_ones.get(&**name) {
+                    Some(truth)
+                        if truth == number || (truth - number).abs() <= AGREEMENT * truth.abs() =>
+                    {
+                        return None;
+                    }
+                    Some(truth) => format!("{vector} makes it {}", Decimal(*truth)),
+                    None => "the problem has none of that name".into(),
+                };
+                Some(format!(
+                    "The {what} of {} is given as {}, but {truth}.",
+                    quoted(name),
+                    Decimal(*number)
+                ))
+            }));
+        }
+        Ok(sentences)
+    }
 }
 
-/// Reads a file that [`super::write_solution`] wrote, gzipped or not. Only `status` and its
+/// Reads a file that [`super::write_solution`] wrote, packed or not. Only `status` and its
 /// vectors are required, so another program can write one too.
 pub fn read_solution(path: impl AsRef<Path>) -> Result<SolutionFile, ReadError> {
     let path = path.as_ref();
-    let read = || parse(&text::decode(source::from_file(source::open(path)?, text::Lines::Any)?)?);
+    let read = || {
+        parse(&text::decode(source::from_file(source::open(path)?, &mut |_| {
+            Ok(text::Lines::Any)
+        })?)?)
+    };
     read().map_err(|fault| fault.in_file(path))
 }
 
@@ -134,5 +189,7 @@ fn parse(text: &str) -> Result<SolutionFile, Fault> {
     };
     settings.validate()?;
     let objective = document.objective.map(|number| number.0);
-    Ok(SolutionFile { status, objective, x, y, s, feasible_x, settings, basis })
+    let by_name = [document.values, document.duals, document.reduced_costs]
+        .map(|list| list.into_iter().flatten().map(|(name, number)| (name, number.0)).collect());
+    Ok(SolutionFile { status, objective, x, y, s, feasible_x, settings, basis, by_name })
 }

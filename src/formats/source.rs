@@ -2,35 +2,27 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use flate2::bufread::GzDecoder;
-
 use super::Cause;
+use super::archive::Archive;
 use super::error::{Fault, malformed};
-use super::scs::is_dump;
+use super::guess::is_binary;
 use super::text::{Lines, require_short_line};
 use crate::base::limits::{
     MAX_EXPANSION, MAX_FREE_EXPANSION_BYTES, MAX_PIPED_BYTES, MAX_TEXT_BYTES, require_at_most,
 };
 
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 /// Deflate cannot shrink anything by more than this factor.
 const BEST_GZIP_RATIO: u64 = 1032;
 /// What is looked at to tell text from other data.
 const HEAD_BYTES: u64 = 512;
 /// What is read between two looks at the limits. In any encoding it holds more than a short line.
 const CHUNK_BYTES: usize = 4 << 20;
-const PACKED_BUFFER_BYTES: usize = 32 << 10;
 
-const OTHER_ARCHIVES: [(&[u8], &str); 5] = [
-    (b"BZh91AY", "bzip2"),
-    (b"\xfd7zXZ", "xz"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"PK\x03\x04", "zip"),
-    (GZIP_MAGIC, "repeated gzip"),
-];
+/// Is shown the first few megabytes, and says what the lines should be like.
+pub(super) type Look<'a> = &'a mut dyn FnMut(&[u8]) -> Result<Lines, Cause>;
 
 pub(super) fn open(path: &Path) -> Result<File, Cause> {
     if path.is_dir() {
@@ -40,10 +32,10 @@ pub(super) fn open(path: &Path) -> Result<File, Cause> {
 }
 
 /// Refuses what is known to be too long before reading any of it.
-pub(super) fn from_file(mut file: File, lines: Lines) -> Result<Vec<u8>, Fault> {
+pub(super) fn from_file(mut file: File, look: Look) -> Result<Vec<u8>, Fault> {
     let metadata = file.metadata()?;
     if !metadata.is_file() {
-        return from_pipe(file, lines);
+        return from_pipe(file, look);
     }
     require_short("the size of the file in bytes", metadata.len())?;
     if metadata.len() >= 4 {
@@ -53,42 +45,41 @@ pub(super) fn from_file(mut file: File, lines: Lines) -> Result<Vec<u8>, Fault> 
         file.read_exact(&mut trailer)?;
         file.rewind()?;
         let claimed = u64::from(u32::from_le_bytes(trailer));
-        if magic == GZIP_MAGIC && claimed <= BEST_GZIP_RATIO * metadata.len() {
+        if Archive::of(&magic) == Some(Archive::Gzip) && claimed <= BEST_GZIP_RATIO * metadata.len()
+        {
             require_short("unless the gzip file is cut short, its unpacked size", claimed)?;
         }
     }
-    unpack(file, MAX_TEXT_BYTES, lines)
+    unpack(file, MAX_TEXT_BYTES, look)
 }
 
-pub(super) fn from_memory(contents: &[u8], lines: Lines) -> Result<Vec<u8>, Fault> {
+pub(super) fn from_memory(contents: &[u8], look: Look) -> Result<Vec<u8>, Fault> {
     require_short("the size of the file in bytes", contents.len() as u64)?;
-    unpack(contents, MAX_TEXT_BYTES, lines)
+    unpack(contents, MAX_TEXT_BYTES, look)
 }
 
-pub(super) fn from_pipe(pipe: impl Read, lines: Lines) -> Result<Vec<u8>, Fault> {
-    unpack(pipe, MAX_PIPED_BYTES, lines)
+pub(super) fn from_pipe(pipe: impl Read, look: Look) -> Result<Vec<u8>, Fault> {
+    unpack(pipe, MAX_PIPED_BYTES, look)
 }
 
 /// Takes at most `most` bytes from `source`.
-fn unpack(mut source: impl Read, most: usize, lines: Lines) -> Result<Vec<u8>, Fault> {
+fn unpack(mut source: impl Read, most: usize, look: Look) -> Result<Vec<u8>, Fault> {
     let (head, taken) = (read_head(&mut source)?, Cell::new(0));
     let source = Counted { source: head.as_slice().chain(source), taken: &taken, most };
     let require_within_limits = |unpacked: usize| {
         let what = "this is a stream, which may hold less than a file: the number of its bytes";
         require_short("the number of bytes read so far", unpacked as u64)?;
         require_at_most(what, taken.get(), most)?;
-        let what = "this gzip data expands too far (unpack it first): the number of its bytes";
-        let allowed = MAX_FREE_EXPANSION_BYTES.max(MAX_EXPANSION.saturating_mul(taken.get()));
-        Ok(require_at_most(what, unpacked, allowed)?)
+        require_modest_expansion(taken.get(), unpacked)
     };
-    if !head.starts_with(GZIP_MAGIC) {
-        return read_all(source, lines, require_within_limits);
-    }
-    match read_all(Members::new(source), lines, require_within_limits) {
+    let Some(archive) = Archive::of(&head) else {
+        return read_all(source, look, require_within_limits);
+    };
+    match archive.unpack(source, |stream| read_all(stream, look, require_within_limits)) {
         Err(Fault { cause: Cause::Io(error), .. }) if error.kind() != ErrorKind::OutOfMemory => {
             // The limit itself may have cut it short.
             require_within_limits(0)?;
-            Err(malformed!("the gzip data is damaged or cut short ({error})").into())
+            Err(malformed!("the {} data is damaged or cut short ({error})", archive.name()).into())
         }
         unpacked => unpacked,
     }
@@ -96,20 +87,23 @@ fn unpack(mut source: impl Read, most: usize, lines: Lines) -> Result<Vec<u8>, F
 
 fn read_all(
     mut stream: impl Read,
-    lines: Lines,
+    look: Look,
     require_within_limits: impl Fn(usize) -> Result<(), Cause>,
 ) -> Result<Vec<u8>, Fault> {
     let mut bytes = read_head(&mut stream)?;
-    if let Some((_, name)) = OTHER_ARCHIVES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(Cause::Unsupported(format!("{name} compression")).into());
+    if let Some(archive) = Archive::of(&bytes) {
+        return Err(Cause::Unsupported(format!("repeated {} compression", archive.name())).into());
     }
     // UTF-16 has zero bytes too, but never three in a row.
-    if bytes.windows(3).any(|run| run == [0; 3]) && !is_dump(&bytes) {
+    if bytes.windows(3).any(|run| run == [0; 3]) && !is_binary(&bytes) {
         return Err(malformed!("this is not text in UTF-8, UTF-16 or Latin-1").into());
     }
+    let mut known = None;
     loop {
         let read = stream.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut bytes)?;
         require_within_limits(bytes.len())?;
+        let lines = known.map_or_else(|| look(&bytes), Ok)?;
+        known = Some(lines);
         if read < CHUNK_BYTES {
             return Ok(bytes);
         }
@@ -125,6 +119,12 @@ fn read_all(
     }
 }
 
+pub(super) fn require_modest_expansion(packed: usize, unpacked: usize) -> Result<(), Cause> {
+    let what = "this packed data expands too far (unpack it first): the number of its bytes";
+    let allowed = MAX_FREE_EXPANSION_BYTES.max(MAX_EXPANSION.saturating_mul(packed));
+    Ok(require_at_most(what, unpacked, allowed.min(MAX_TEXT_BYTES))?)
+}
+
 fn require_short(what: &'static str, bytes: u64) -> Result<(), Cause> {
     Ok(require_at_most(what, usize::try_from(bytes).unwrap_or(usize::MAX), MAX_TEXT_BYTES)?)
 }
@@ -133,40 +133,6 @@ fn read_head(stream: &mut impl Read) -> io::Result<Vec<u8>> {
     let mut head = Vec::new();
     stream.take(HEAD_BYTES).read_to_end(&mut head)?;
     Ok(head)
-}
-
-/// The members of gzip data, unpacked. Zeros may follow any: tapes and block devices add them.
-struct Members<R>(Option<GzDecoder<BufReader<R>>>);
-
-impl<R: Read> Members<R> {
-    fn new(source: R) -> Self {
-        Self(Some(GzDecoder::new(BufReader::with_capacity(PACKED_BUFFER_BYTES, source))))
-    }
-}
-
-impl<R: Read> Read for Members<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.0 {
-            let read = member.read(buffer)?;
-            if read > 0 || buffer.is_empty() {
-                return Ok(read);
-            }
-            let is_last = !skip_zeros(member.get_mut())?;
-            self.0 = self.0.take().filter(|_| !is_last).map(|old| GzDecoder::new(old.into_inner()));
-        }
-        Ok(0)
-    }
-}
-
-/// Returns whether anything follows them.
-fn skip_zeros(source: &mut impl BufRead) -> io::Result<bool> {
-    loop {
-        let bytes = source.fill_buf()?;
-        match bytes.iter().take_while(|&&byte| byte == 0).count() {
-            0 => return Ok(!bytes.is_empty()),
-            zeros => source.consume(zeros),
-        }
-    }
 }
 
 /// Counts the bytes `taken`, and ends once they are more than `most`.

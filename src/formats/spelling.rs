@@ -18,6 +18,8 @@ pub(super) struct Alphabet {
     pub allows: fn(char) -> bool,
     /// Whether a name of allowed characters would be taken for something else, as a keyword is.
     pub misleads: fn(&str) -> bool,
+    /// Characters that are allowed in other names, but not in this one.
+    pub forbids: fn(&str) -> &'static str,
 }
 
 impl Alphabet {
@@ -41,14 +43,22 @@ impl Alphabet {
 
     fn holds(&self, names: &[&mut Cow<str>]) -> bool {
         let mut seen = HashSet::<&str>::default();
-        let valid = |name: &str| name.chars().all(self.allows) && !(self.misleads)(name);
+        let valid = |name: &str| {
+            name.chars().all(self.allows)
+                && !(self.misleads)(name)
+                && (self.forbids)(name).is_empty()
+        };
         names.iter().all(|name| valid(name) && seen.insert(name))
     }
 
     fn escape(&self, name: &str) -> String {
-        let mut escaped = String::with_capacity(name.len());
+        let (mut escaped, forbidden) = (String::with_capacity(name.len()), (self.forbids)(name));
         for (at, c) in name.char_indices() {
-            if c != '%' && (self.allows)(c) && (at > 0 || !(self.misleads)(name)) {
+            if c != '%'
+                && (self.allows)(c)
+                && !forbidden.contains(c)
+                && (at > 0 || !(self.misleads)(name))
+            {
                 escaped.push(c);
             } else {
                 escaped
@@ -57,6 +67,14 @@ impl Alphabet {
         }
         escaped
     }
+}
+
+/// `name`, with as many underscores as set it apart from those `taken`.
+pub(super) fn unused(mut name: String, taken: &HashSet<&str>) -> String {
+    while taken.contains(&*name) {
+        name.push('_');
+    }
+    name
 }
 
 pub(super) fn has_notice(text: &str) -> bool {

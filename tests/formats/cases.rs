@@ -72,6 +72,12 @@ fn pitfalls_of_the_formats() {
 }
 
 #[test]
+#[cfg(feature = "archives")]
+fn files_from_other_tools() {
+    check_folder("files");
+}
+
+#[test]
 fn conventions_of_the_cones() {
     check_folder("cones");
 }

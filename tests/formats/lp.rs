@@ -82,7 +82,6 @@ fn faults_are_named_with_their_line() {
             (">= 6", ">= nan", "line 4: expected a number"),
             (">= 6", ">= 6 + y", "line 4: expected a new line after the right-hand side"),
             ("2 x + 4 y", "x = 1 -> y", "line 4: an indicator constraint is not supported"),
-            ("span", "need", "line 5: row \"need\" is declared twice"),
             ("<= 5", ">= 5", "line 5: two sides need <= twice or >= twice"),
             ("x <= 7", "2 x <= 7", "line 7: expected <=, >= or ="),
             ("End", "SOS\n s: S1:: x:1\nEnd", "line 8: SOS"),

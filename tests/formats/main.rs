@@ -1,8 +1,12 @@
 //! The modelling interface and the file formats.
 
+#[cfg(feature = "archives")]
+mod archives;
 mod basis;
 mod cases;
 mod cbf;
+mod dialects;
+mod foreign;
 mod json;
 mod lp;
 mod model;
@@ -14,7 +18,7 @@ mod sdpa;
 mod text;
 mod writers;
 
-use andercone::formats::{ProblemFile, ReadError, ReadOptions, read_bytes};
+use andercone::formats::{Format, ProblemFile, ReadError, ReadOptions, read_bytes};
 use andercone::{Problem, Settings};
 
 fn try_read(name: &str, contents: impl AsRef<[u8]>) -> Result<ProblemFile, ReadError> {
@@ -29,6 +33,21 @@ fn read(name: &str, contents: impl AsRef<[u8]>) -> ProblemFile {
 /// One of the files in `data/`.
 fn sample(name: &str) -> String {
     std::fs::read_to_string(format!("data/{name}")).unwrap().replace("\r\n", "\n")
+}
+
+/// One of the files in `tests/cases/files/`.
+fn case(name: &str) -> Vec<u8> {
+    std::fs::read(format!("tests/cases/files/{name}")).unwrap()
+}
+
+fn case_text(name: &str) -> String {
+    String::from_utf8(case(name)).unwrap().replace("\r\n", "\n")
+}
+
+fn written(file: &ProblemFile, format: Format) -> String {
+    let mut bytes = Vec::new();
+    andercone::formats::write(&mut bytes, format, file).unwrap();
+    String::from_utf8(bytes).unwrap()
 }
 
 /// `text` with its only `from` replaced.

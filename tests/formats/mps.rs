@@ -40,7 +40,6 @@ fn faults_are_named_with_their_line() {
             ("y spare 5", "y", "line 9: \"y\" is not an MPS section, nor a valid line"),
             ("y spare", "x spare", "line 9: column \"x\" appears again"),
             ("need 6", "need 6 need 7", "line 11: row \"need\" has a second right-hand side"),
-            ("UP b x", "UP b z", "line 13: column \"z\" is not in COLUMNS"),
             ("UP b x 7", "UP b x", "line 13: \"x\" is not a number"),
             ("UP b", "XX b", "line 13: \"XX\" is not a type of bound"),
             ("BOUNDS", " BOUNDS", "line 12: the header \"BOUNDS\" must start in column 1"),
@@ -63,7 +62,9 @@ fn what_cannot_be_solved_is_refused_by_name() {
             ("UP b", "SC b", "line 13: a semi-continuous bound (SC) is not supported"),
             ("ENDATA", "SOS\n S1 set\nENDATA", "line 14: SOS"),
             ("ENDATA", "INDICATORS\nENDATA", "line 14: INDICATORS"),
-            ("ENDATA", "CSECTION k 0 PEXP\n x\nENDATA", "type \"PEXP\" is not supported"),
+            ("ENDATA", "CSECTION k 0 ZERO\n x\nENDATA", "type \"ZERO\" is not supported"),
+            ("ENDATA", "CSECTION k 0 PEXP\n x\nENDATA", "needs 3 members"),
+            ("ENDATA", "CSECTION k 1 PPOW\n x\nENDATA", "between 0 and 1"),
             ("ENDATA", "CSECTION k 0 RQUAD\n x\nENDATA", "needs 2 or more members"),
             ("ENDATA", "ENDATA\nQUADOBJ\n x x 1\nENDATA", "line 15: a section after ENDATA"),
         ],
@@ -129,7 +130,6 @@ fn quadratic_sections_agree_and_keep_to_their_triangles() {
     }
     for (section, expected) in [
         ("QUADOBJ\n x y 1\n y x 1", "line 16: the quadratic entry for \"y\" and \"x\" repeats"),
-        ("QUADOBJ\n x x 1\n x x 1", "is given twice"),
         ("QMATRIX\n x y 1", "has no mirror image"),
         ("QMATRIX\n x y 1\n y x 2", "differs from its mirror image"),
         ("QUADOBJ\n x x 1\nQMATRIX\n y y 1", "repeats an earlier section"),
@@ -145,7 +145,7 @@ fn a_fault_in_a_fixed_file_is_found_past_its_first_blank_name() {
         "a.mps",
         &text,
         &[
-            ("UP           COL A", "UP           COL C", "line 16: column \"COL C\""),
+            ("UP           COL A", "ZZ           COL A", "line 16: \"ZZ\" is not a type"),
             ("COL A               3.", "COL A   3.", "line 16: a field is outside the columns"),
         ],
     );

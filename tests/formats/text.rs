@@ -112,9 +112,9 @@ fn endless_padding_is_refused() {
 fn what_is_not_a_problem_file_is_called_by_its_name() {
     assert_refused("a.mps", " \n", "the file is empty");
     assert_refused("a.mps", [0; 64], "not text");
-    assert_refused("a.mps", b"PK\x03\x04", "zip compression is not supported");
+    assert_refused("a.mps", b"PK\x03\x04", "zip");
     assert_refused("a.mps", b"\xff\xfeN\0A", "UTF-16 text is damaged");
-    assert_refused("a.txt", "NAME", "the extension is not");
+    assert_refused("a.txt", "Dear reader", "the extension is not");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::{Exit, Failure, terminal};
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// The file to write: .mps, .qps, .lp, .cbf, .dat-s or .json, with or without .gz
+    /// The file to write: .mps, .qps, .lp, .cbf, .dat-s, .json or .mof.json, with or without .gz
     output: PathBuf,
 }
 

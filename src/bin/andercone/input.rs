@@ -4,22 +4,29 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use andercone::Problem;
 use andercone::formats::{self, Cause, Format, ProblemFile, ReadOptions};
+use andercone::{Problem, Sense};
 use clap::Args;
 
 use crate::{Failure, terminal};
 
 #[derive(Args)]
 pub struct Input {
-    /// The problem: MPS, QPS, LP, CBF, SDPA, JSON or SCS's dump, gzipped or not; - is standard input
+    /// The problem: MPS, QPS, LP, CBF, SDPA, JSON, MathOptFormat, QPLIB, SeDuMi's .mat, AMPL's .nl or SCS's dump,
+    /// packed or not; - is standard input
     pub file: PathBuf,
-    /// The format of FILE [default: by its extension]
+    /// The format of FILE [default: by its extension, or else its first words]
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
     /// Treat integer variables as continuous, instead of refusing the file
     #[arg(long)]
     relax_integers: bool,
+    /// Maximise the objective, whatever the file says
+    #[arg(long, alias = "maximise", conflicts_with = "minimize")]
+    maximize: bool,
+    /// Minimise it, likewise
+    #[arg(long, alias = "minimise")]
+    minimize: bool,
 }
 
 impl Input {
@@ -27,12 +34,11 @@ impl Input {
         let mut options = ReadOptions::default();
         options.format = self.format;
         options.relax_integers = self.relax_integers;
-        let read = if !self.is_standard_input() {
-            formats::read(&self.file, &options)
-        } else if self.format.is_some() {
-            formats::read_stream(self.name(), io::stdin().lock(), &options)
-        } else {
-            return Err("standard input has no extension: name its format with --format".into());
+        options.sense =
+            self.maximize.then_some(Sense::Maximise).or(self.minimize.then_some(Sense::Minimise));
+        let read = match self.is_standard_input() {
+            true => formats::read_stream(self.name(), io::stdin().lock(), &options),
+            false => formats::read(&self.file, &options),
         };
         read.map_err(|error| match error.cause {
             Cause::Integers => format!("{error}; --relax-integers treats them as continuous"),

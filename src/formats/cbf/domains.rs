@@ -3,11 +3,10 @@
 use cones::packed_index;
 
 use super::lines::Lines;
-use crate::PowerCone;
-use crate::formats::Cause;
 use crate::formats::declared::Declared;
 use crate::formats::error::{malformed, quoted};
 use crate::formats::fields::{finite, whole};
+use crate::formats::{Cause, power};
 use crate::model::{Parts, Set};
 
 /// The weights of each cone of POWCONES or POW*CONES.
@@ -88,9 +87,11 @@ fn set(name: &str, rows: usize, tables: &[Exponents; 2], parts: &mut Parts) -> R
         (true, "QR") => Set::Rotated(rows.max(2)),
         (true, "EXP") => Set::Exponential,
         (true, "EXP*") => Set::DualExponential,
-        (false, "POW" | "POW*") => power(weights(kind == "POW*")?, rows, kind == "POW*", parts)?,
+        (false, "POW" | "POW*") => {
+            power::set(weights(kind == "POW*")?, rows, kind == "POW*", parts)?
+        }
         (true, "GMEANABS" | "GMEANABS*") => {
-            power(&vec![1.0; rows.max(2) - 1], rows.max(2), kind == "GMEANABS*", parts)?
+            power::set(&vec![1.0; rows.max(2) - 1], rows.max(2), kind == "GMEANABS*", parts)?
         }
         _ => return Err(Cause::Unsupported(format!("the cone {}", quoted(name)))),
     };
@@ -103,20 +104,6 @@ fn set(name: &str, rows: usize, tables: &[Exponents; 2], parts: &mut Parts) -> R
         return Err(malformed!("the cone {name} cannot have size {rows}{needs}"));
     }
     Ok(set)
-}
-
-/// It has more than `rows` if the weights need more.
-fn power(weights: &[f64], rows: usize, is_dual: bool, parts: &mut Parts) -> Result<Set, Cause> {
-    if let (&[first, second], 3) = (weights, rows) {
-        // Kept above zero, since the sign of the exponent is what marks a dual cone.
-        let alpha = (first / (first + second)).max(f64::MIN_POSITIVE);
-        return Ok(if is_dual { Set::DualPower { alpha } } else { Set::Power { alpha } });
-    }
-    let cone = PowerCone::new(weights.iter().copied(), rows.saturating_sub(weights.len()));
-    if cone.faulty_weight().is_some() {
-        return Err(malformed!("a power cone needs weights, each above 1e-100 of their sum"));
-    }
-    Ok(parts.add_power_cone(if is_dual { cone.dual() } else { cone }))
 }
 
 /// For each of a file's rows, its place in a model: CBF's exponential cones run backwards.

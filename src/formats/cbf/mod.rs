@@ -31,7 +31,7 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
         warnings.push("there is no BCOORD or DCOORD: check that the file was not cut short".into());
     }
     let integer_line = reader.integer_line;
-    Ok(Parsed { parts: reader.into_parts(), warnings, integer_line })
+    Ok(Parsed::new(reader.into_parts(), warnings, integer_line))
 }
 
 #[derive(Default)]

@@ -3,6 +3,8 @@
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Section {
     Constraints,
+    /// Rows that cut off no integer point, but may cut the relaxation.
+    Cuts,
     Bounds,
     Integers,
     Binaries,
@@ -10,6 +12,8 @@ pub(super) enum Section {
     Unsupported(&'static str),
     End,
 }
+
+const LAZY: &str = "lazy constraints";
 
 /// A phrase comes before any shorter one that it starts with.
 const SECTIONS: [(&[&str], Section); 11] = [
@@ -20,8 +24,8 @@ const SECTIONS: [(&[&str], Section); 11] = [
     (&["binaries", "binary", "bin"], Section::Binaries),
     (&["semi-continuous", "semis", "semi"], Section::Unsupported("a semi-continuous variable")),
     (&["sos"], Section::Unsupported("SOS (special ordered sets)")),
-    (&["lazy constraints"], Section::Unsupported("a lazy constraint")),
-    (&["user cuts"], Section::Unsupported("a user cut")),
+    (&[LAZY], Section::Constraints),
+    (&["user cuts"], Section::Cuts),
     (&["pwlobj", "pwl"], Section::Unsupported("a piecewise-linear function")),
     (&["end"], Section::End),
 ];
@@ -62,6 +66,11 @@ fn after_keyword<'a>(line: &'a str, phrase: &str) -> Option<&'a str> {
         rest = (ends && start.eq_ignore_ascii_case(word)).then_some(after)?;
     }
     let next = rest.trim_start_matches(BLANKS);
+    if phrase == LAZY
+        && let Some(level) = next.lines().next().filter(|level| level.trim().parse::<i8>().is_ok())
+    {
+        return Some(&next[level.len()..]);
+    }
     // A single word may be the name of a row, or of a variable in a bound.
     if phrase.contains([' ', '.']) {
         return Some(next.strip_prefix(':').unwrap_or(next));
@@ -69,4 +78,8 @@ fn after_keyword<'a>(line: &'a str, phrase: &str) -> Option<&'a str> {
     let is_free = next.get(..4).is_some_and(|word| is_among(word, &FREE))
         && next[4..].starts_with(char::is_whitespace);
     (!next.starts_with([':', '<', '>', '=']) && !is_free).then_some(next)
+}
+
+pub(in crate::formats) fn is_sense(word: &str) -> bool {
+    is_among(word, &MINIMISE) || is_among(word, &MAXIMISE)
 }

@@ -2,15 +2,19 @@
 //!
 //! `docs/formats.md` lists the choices made here.
 
+mod comments;
 mod keywords;
 mod sums;
 mod tokens;
+mod variables;
 mod writer;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
+pub(super) use keywords::is_sense;
 use keywords::{FREE, MAXIMISE, MINIMISE, Section, is_among};
-use sums::{Sum, Variables, finite};
+use sums::{Sum, finite};
 use tokens::{Relation, Token, Tokens};
+use variables::Variables;
 pub(super) use writer::{DIALECT, write};
 
 use super::error::{Fault, malformed, quoted};
@@ -20,9 +24,13 @@ use super::{Cause, Parsed, spelling};
 use crate::Sense;
 use crate::model::{Entry, Interval, Parts, Set};
 
+const SEVERAL: &str = "multi-objectives";
+
 pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
-    let mut reader = Reader { escaped: spelling::has_notice(text), ..Reader::default() };
-    let tokens = &mut Tokens::new(text);
+    let (escaped, is_gurobis) = (spelling::has_notice(text), comments::is_gurobis(text));
+    let mut reader = Reader { escaped, is_gurobis, ..Reader::default() };
+    reader.variables.constant = comments::constant(text);
+    let tokens = &mut Tokens::new(text, is_gurobis);
     reader.objective(tokens)?;
     let mut expected = "+, - or Subject To";
     while !tokens.take(Token::Section(Section::End)) {
@@ -34,6 +42,7 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
             match section {
                 Section::Unsupported(what) => return Err(Cause::Unsupported(what.into()).at(line)),
                 Section::Constraints => reader.constraint(tokens)?,
+                Section::Cuts => reader.cut(tokens)?,
                 Section::Bounds => reader.bound(tokens)?,
                 _ => reader.integer(tokens, section == Section::Binaries)?,
             }
@@ -49,12 +58,21 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
 #[derive(Default)]
 struct Reader<'a> {
     escaped: bool,
+    is_gurobis: bool,
+    /// How many of the objective's terms have the shape that our writer gives every variable.
+    spelt_terms: usize,
     /// Only its objective and entries are filled while reading.
     parts: Parts,
     variables: Variables<'a>,
     costs: Vec<(u32, f64)>,
     rows: Vec<(Option<&'a str>, Interval)>,
     row_names: HashSet<&'a str>,
+    /// The lines of rows whose names were taken, and of cuts.
+    repeat_lines: Vec<usize>,
+    cut_lines: Vec<usize>,
+    /// Variables that first appear in a bound.
+    unused: Vec<u32>,
+    is_constant_fixed: bool,
     products: Vec<Products>,
     /// In order, since the last one wins.
     bounds: Vec<(u32, Relation, f64)>,
@@ -70,7 +88,7 @@ impl<'a> Reader<'a> {
         self.parts.sense = match tokens.current {
             Token::Name(word) if is_among(word, &MINIMISE) => Sense::Minimise,
             Token::Name(word) if is_among(word, &MAXIMISE) => Sense::Maximise,
-            Token::Label(word) if !is_among(word, &MINIMISE) && !is_among(word, &MAXIMISE) => {
+            Token::Label(word) if !is_sense(word) => {
                 return Err(tokens.unexpected("Minimize or Maximize"));
             }
             Token::Label(_) | Token::Symbol(b'/') => {
@@ -81,9 +99,15 @@ impl<'a> Reader<'a> {
             _ => return Err(tokens.unexpected("Minimize or Maximize")),
         };
         tokens.advance();
+        if tokens.text().get(..SEVERAL.len()).is_some_and(|word| is_among(word, &[SEVERAL])) {
+            return Err(Cause::Unsupported("a problem with several objectives".into()).at(line));
+        }
         self.parts.objective_name = tokens.label().map(str::to_owned);
-        let mut sum = Sum::default();
+        let (mut sum, text) = (Sum::default(), tokens.text());
         sum.read(tokens, &mut self.variables)?;
+        let words = text[..text.len() - tokens.text().len()].split_ascii_whitespace();
+        let spelt = words.filter(|word| matches!(word.as_bytes(), [b'+' | b'-', b'0'..=b'9', ..]));
+        self.spelt_terms = spelt.count().min(self.variables.names.len());
         if sum.has_bare_bracket {
             let text = "the objective's bracket has no / 2, and is taken at face value";
             self.warnings.push(format!("line {line}: {text}"));
@@ -97,9 +121,24 @@ impl<'a> Reader<'a> {
 
     fn constraint(&mut self, tokens: &mut Tokens<'a>) -> Result<(), Fault> {
         let (line, name) = (tokens.line, tokens.label());
-        if let Some(name) = name.filter(|name| !self.row_names.insert(name)) {
-            return Err(malformed!("row {} is declared twice", quoted(name)).at(line));
+        if name.is_some_and(|name| !self.row_names.insert(name)) {
+            self.repeat_lines.push(line);
         }
+        let sides = self.row(tokens, line)?;
+        if !self.joins_previous_row(name, sides) {
+            self.add_row(name, sides, line);
+        }
+        Ok(())
+    }
+
+    fn cut(&mut self, tokens: &mut Tokens<'a>) -> Result<(), Fault> {
+        let (line, _) = (tokens.line, tokens.label());
+        self.cut_lines.push(line);
+        self.row(tokens, line).map(drop)
+    }
+
+    /// Reads a row's terms into `sum`, and returns its sides.
+    fn row(&mut self, tokens: &mut Tokens<'a>, line: usize) -> Result<Interval, Fault> {
         let mut sides = Interval::FREE;
         self.sum.read(tokens, &mut self.variables)?;
         let relation = tokens.relation().ok_or_else(|| tokens.unexpected("+, -, <=, >= or ="))?;
@@ -122,11 +161,7 @@ impl<'a> Reader<'a> {
             );
         }
         let constant = finite(self.sum.constant, line)?;
-        let sides = Interval { lower: sides.lower - constant, upper: sides.upper - constant };
-        if !self.joins_previous_row(name, sides) {
-            self.add_row(name, sides, line);
-        }
-        Ok(())
+        Ok(Interval { lower: sides.lower - constant, upper: sides.upper - constant })
     }
 
     fn add_row(&mut self, name: Option<&'a str>, sides: Interval, line: usize) {
@@ -136,7 +171,7 @@ impl<'a> Reader<'a> {
         self.parts.entries.extend(self.sum.terms.iter().map(entry));
         if !self.sum.products.is_empty() {
             let entries = std::mem::take(&mut self.sum.products);
-            self.products.push(Products { row, entries, line });
+            self.products.push(Products { row, entries, line: Some(line) });
         }
     }
 
@@ -165,6 +200,22 @@ impl<'a> Reader<'a> {
     }
 
     fn bound(&mut self, tokens: &mut Tokens<'a>) -> Result<(), Fault> {
+        if self.variables.take_constant(tokens) {
+            self.is_constant_fixed =
+                tokens.take(Token::Relation(Relation::Equal)) && tokens.take(Token::Number(1.0));
+            return if self.is_constant_fixed {
+                Ok(())
+            } else {
+                Err(tokens.unexpected("= 1, as the opening comment says"))
+            };
+        }
+        let known = self.variables.names.len() as u32;
+        self.variables_bound(tokens)?;
+        self.unused.extend(known..self.variables.names.len() as u32);
+        Ok(())
+    }
+
+    fn variables_bound(&mut self, tokens: &mut Tokens<'a>) -> Result<(), Fault> {
         if let Some(column) = self.variables.take(tokens) {
             if matches!(tokens.current, Token::Name(word) if is_among(word, &FREE)) {
                 tokens.advance();
@@ -192,7 +243,41 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(self) -> Result<Parsed, Fault> {
+    /// Refuses what is surely not as it was meant, and warns of what may not be.
+    fn review(&mut self) -> Result<(), Fault> {
+        let Self { variables, warnings, .. } = self;
+        if let Some(name) =
+            variables.constant.filter(|name| !self.is_constant_fixed || variables.contains(name))
+        {
+            let name = quoted(name);
+            return Err(malformed!("{name} is not just the constant 1, as the opening comment says: remove that comment").into());
+        }
+        // Files from our first writer may have any punctuation in their names.
+        match variables.first_slip(self.spelt_terms == variables.names.len()) {
+            Some(Fault { line: Some(line), cause }) if self.is_gurobis => {
+                warnings.push(format!("line {line}: {cause}"))
+            }
+            Some(fault) => return Err(fault),
+            None => {}
+        }
+        let mut warn = |lines: &[usize], text: &str| match lines {
+            [] => {}
+            [line] => warnings.push(format!("line {line}: {text}")),
+            [line, more @ ..] => {
+                warnings.push(format!("line {line} and {} more: {text}", more.len()))
+            }
+        };
+        warn(&self.repeat_lines, "a row's name is taken, so it gets a number, as in cap_2");
+        warn(&self.cut_lines, "user cuts are dropped");
+        if let Some(&first) = self.unused.first() {
+            let lines = Vec::from_iter(self.unused.iter().map(|&j| variables.lines[j as usize]));
+            warn(&lines, &format!("{} is only in Bounds", quoted(variables.names[first as usize])));
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Parsed, Fault> {
+        self.review()?;
         let Self { mut parts, mut warnings, integer_line, .. } = self;
         for name in &self.variables.names {
             parts.add_variable(name, Interval::NONNEGATIVE);
@@ -210,15 +295,20 @@ impl<'a> Reader<'a> {
             warnings
                 .push(format!("{name} has a negative upper bound, and its lower bound stays 0"));
         }
+        let mut counts = HashMap::<&str, usize>::default();
         for (number, (name, sides)) in (1..).zip(self.rows) {
-            let mut unused = if name.is_none() { format!("c{number}") } else { String::new() };
-            while self.row_names.contains(&*unused) {
-                unused.push('_');
-            }
-            parts.add_constraint(name.unwrap_or(&unused), Set::Interval(sides));
+            let count = name
+                .filter(|_| !self.repeat_lines.is_empty())
+                .map_or(1, |name| *counts.entry(name).and_modify(|count| *count += 1).or_insert(1));
+            let invented = match name {
+                None => Some(format!("c{number}")),
+                Some(name) => (count > 1).then(|| format!("{name}_{count}")),
+            };
+            let invented = invented.map(|name| spelling::unused(name, &self.row_names));
+            parts.add_constraint(invented.as_deref().or(name).unwrap_or(""), Set::Interval(sides));
         }
         warnings.extend(quadratic::add_cones(&mut parts, self.products)?);
-        Ok(Parsed { parts, warnings, integer_line })
+        Ok(Parsed::new(parts, warnings, integer_line))
     }
 }
 

@@ -1,31 +1,9 @@
 //! Sums of terms: `3 x - y + 2 + [ x ^ 2 + 4 x * y ] / 2`.
 
-use foldhash::HashMap;
-
 use super::tokens::{Token, Tokens};
+use super::variables::Variables;
 use crate::formats::error::{Fault, malformed};
 use crate::model::Entry;
-
-/// The variables, numbered as they first appear.
-#[derive(Default)]
-pub(super) struct Variables<'a> {
-    pub names: Vec<&'a str>,
-    indices: HashMap<&'a str, u32>,
-}
-
-impl<'a> Variables<'a> {
-    pub fn take(&mut self, tokens: &mut Tokens<'a>) -> Option<u32> {
-        let name = tokens.name()?;
-        Some(*self.indices.entry(name).or_insert_with(|| {
-            self.names.push(name);
-            self.names.len() as u32 - 1
-        }))
-    }
-
-    pub fn expect(&mut self, tokens: &mut Tokens<'a>) -> Result<u32, Fault> {
-        self.take(tokens).ok_or_else(|| tokens.unexpected("a variable"))
-    }
-}
 
 /// aᵀx + xᵀQx + constant.
 #[derive(Default)]
@@ -60,7 +38,9 @@ impl Sum {
             let number = tokens.number();
             let starred = number.is_some() && tokens.take(Token::Symbol(b'*'));
             let value = sign * number.unwrap_or(1.0);
-            if let Some(column) = variables.take(tokens) {
+            if variables.take_constant(tokens) {
+                self.constant += value;
+            } else if let Some(column) = variables.take(tokens) {
                 self.terms.push((column, finite(value, line)?));
             } else if tokens.take(Token::Symbol(b'[')) {
                 self.bracket(finite(value, line)?, tokens, variables)?;

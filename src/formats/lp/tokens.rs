@@ -38,15 +38,18 @@ pub(super) struct Tokens<'a> {
     pub current: Token<'a>,
     pub line: usize,
     pub starts_line: bool,
+    /// As in Gurobi's files, where `gas-day` is one name.
+    only_blanks_end_names: bool,
     /// From the current token on, and from its end.
     here: &'a str,
     rest: &'a str,
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(text: &'a str) -> Self {
+    pub fn new(text: &'a str, only_blanks_end_names: bool) -> Self {
+        let (current, here, rest) = (Token::EndOfFile, text, text);
         let mut tokens =
-            Self { current: Token::EndOfFile, line: 1, starts_line: true, here: text, rest: text };
+            Self { current, line: 1, starts_line: true, only_blanks_end_names, here, rest };
         tokens.advance();
         tokens
     }
@@ -63,7 +66,9 @@ impl<'a> Tokens<'a> {
         {
             (self.current, self.rest) = (Token::Section(section), rest);
         } else {
-            let (token, length) = scan(self.rest);
+            let label = self.starts_line.then(|| whole_label(self.rest)).flatten();
+            let (token, length) =
+                label.unwrap_or_else(|| scan(self.rest, self.only_blanks_end_names));
             (self.current, self.rest) = (token, &self.rest[length..]);
         }
     }
@@ -125,6 +130,11 @@ impl<'a> Tokens<'a> {
         Some(relation)
     }
 
+    /// The text from the current token on.
+    pub fn text(&self) -> &'a str {
+        self.here
+    }
+
     pub fn ends_section(&self) -> bool {
         matches!(self.current, Token::Section(_) | Token::EndOfFile)
     }
@@ -142,8 +152,19 @@ impl<'a> Tokens<'a> {
     }
 }
 
+fn first_word(text: &str) -> &str {
+    &text[..text.find(|c: char| c.is_whitespace() || c == '\\').unwrap_or(text.len())]
+}
+
+/// A first word that ends in a colon is a name, whatever else it holds.
+fn whole_label(text: &str) -> Option<(Token<'_>, usize)> {
+    let name = first_word(text).strip_suffix(':')?;
+    (!name.is_empty() && !name.contains(is_invisible))
+        .then_some((Token::Label(name), name.len() + 1))
+}
+
 /// The first token of text that starts with no blank, and its length.
-fn scan(text: &str) -> (Token<'_>, usize) {
+fn scan(text: &str, only_blanks_end_names: bool) -> (Token<'_>, usize) {
     match text.as_bytes() {
         [b'-', b'>', ..] => (Token::Arrow, 2),
         [b'+', ..] => (Token::Sign(1.0), 1),
@@ -156,6 +177,10 @@ fn scan(text: &str) -> (Token<'_>, usize) {
         [b'=', ..] => (Token::Relation(Relation::Equal), 1),
         &[symbol @ (b'[' | b']' | b'*' | b'^' | b'/' | b':'), ..] => (Token::Symbol(symbol), 1),
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => scan_number(text),
+        _ if only_blanks_end_names => {
+            let word = first_word(text);
+            named(text, word.strip_suffix(':').unwrap_or(word).len())
+        }
         _ => scan_name(text),
     }
 }
@@ -182,7 +207,12 @@ fn scan_name(text: &str) -> (Token<'_>, usize) {
         ']' | '+' | '-' | '*' | '^' | ':' => depth == 0,
         _ => c.is_whitespace() || matches!(c, '<' | '>' | '=' | '\\'),
     };
-    let (name, rest) = text.split_at(text.find(ends_name).unwrap_or(text.len()));
+    named(text, text.find(ends_name).unwrap_or(text.len()))
+}
+
+/// The token of a name of this `length`.
+fn named(text: &str, length: usize) -> (Token<'_>, usize) {
+    let (name, rest) = text.split_at(length);
     match rest.trim_start_matches([' ', '\t']).strip_prefix(':') {
         _ if name.contains(is_invisible) => (Token::BadName, name.len()),
         Some(after) => (Token::Label(name), text.len() - after.len()),

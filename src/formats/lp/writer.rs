@@ -3,7 +3,9 @@
 use std::fmt::Arguments;
 use std::io::{self, Write};
 
+use super::comments::CONSTANT;
 use super::keywords::is_reserved;
+use super::variables::punctuation_advice;
 use crate::Sense;
 use crate::formats::spelling::{Alphabet, NOTICE};
 use crate::formats::write::{Decimal, Dialect, Row, Sink, Table};
@@ -16,6 +18,7 @@ pub(in crate::formats) const DIALECT: Dialect = Dialect {
     alphabet: Alphabet {
         allows: |c| c.is_ascii_alphanumeric() || "!\"#$%&(),.;?@_`'{}|~".contains(c),
         misleads,
+        forbids: |name| if punctuation_advice(name).is_some() { "();" } else { "" },
     },
     holds_range: |_| false,
 };
@@ -30,13 +33,27 @@ pub(in crate::formats) fn write(out: &mut Sink, table: &Table) -> io::Result<()>
     if table.escaped {
         writeln!(out, "\\ {NOTICE}")?;
     }
+    let constant = (table.offset != 0.0).then(|| unused_name(table));
+    if let Some(name) = &constant {
+        writeln!(out, "\\ {name}{CONSTANT}")?;
+    }
     let mut writer = Writer { out, table, line: Vec::new() };
-    writer.objective()?;
+    writer.objective(constant.as_deref())?;
     writeln!(writer.out, "Subject To")?;
     table.rows.iter().enumerate().try_for_each(|(index, row)| writer.row(index, row))?;
     let bounds = writer.cones()?;
     writer.bounds(&bounds)?;
+    if let Some(name) = &constant {
+        writeln!(out, " {name} = 1")?;
+    }
     writeln!(out, "End")
+}
+
+fn unused_name(table: &Table) -> String {
+    let endings = table.columns.iter().filter_map(|column| column.name.strip_prefix("Constant"));
+    let longest =
+        endings.filter(|ending| ending.bytes().all(|byte| byte == b'_')).map(str::len).max();
+    format!("Constant{}", "_".repeat(longest.map_or(0, |length| length + 1)))
 }
 
 struct Writer<'a, 'b> {
@@ -46,7 +63,7 @@ struct Writer<'a, 'b> {
 }
 
 impl Writer<'_, '_> {
-    fn objective(&mut self) -> io::Result<()> {
+    fn objective(&mut self, constant: Option<&str>) -> io::Result<()> {
         let table = self.table;
         writeln!(
             self.out,
@@ -56,11 +73,11 @@ impl Writer<'_, '_> {
         self.piece(format_args!("{}:", table.objective))?;
         // Variables are numbered as they appear, so all of them appear here.
         table.columns.iter().enumerate().try_for_each(|(j, column)| self.term(j, column.cost))?;
+        if let Some(name) = constant {
+            self.piece(format_args!("{:+} {name}", Decimal(table.offset)))?;
+        }
         if !table.hessian.values.is_empty() {
             self.bracket(table.hessian.entries(), "] / 2")?;
-        }
-        if table.offset != 0.0 {
-            self.piece(format_args!("{:+}", Decimal(table.offset)))?;
         }
         self.end_line()
     }

@@ -38,7 +38,7 @@ impl Column<'_> {
 pub(super) struct Bound<'a> {
     pub set: Option<&'a str>,
     pub makes_integer: bool,
-    column: u32,
+    name: &'a str,
     lower: Option<f64>,
     upper: Option<f64>,
 }
@@ -79,6 +79,22 @@ impl<'a> Columns<'a> {
         found.ok_or_else(|| malformed!("column {} is not in COLUMNS", quoted(name)))
     }
 
+    /// Some writers leave a variable out of COLUMNS if it has no linear term.
+    pub fn find_or_add(
+        &mut self,
+        name: &'a str,
+        line: usize,
+        warnings: &mut Warnings,
+    ) -> Result<u32, Cause> {
+        self.indices.get(name).copied().map_or_else(
+            || {
+                warnings.add(line, "a column that is not in COLUMNS is added last, with no cost");
+                self.enter(name, false)
+            },
+            Ok,
+        )
+    }
+
     pub fn parse_bound(&self, kind: &str, fields: &[&'a str]) -> Result<Bound<'a>, Cause> {
         let code = <[u8; 2]>::try_from(kind.as_bytes()).unwrap_or_default();
         let code = code.map(|letter| letter.to_ascii_uppercase());
@@ -91,7 +107,11 @@ impl<'a> Columns<'a> {
             // These need no value, but some writers give one.
             (b"MI" | b"PL" | b"FR" | b"BV", fields) => match *fields {
                 [name] => (None, name, 0.0),
-                [name, last] if !self.contains(last) && number(last).is_ok() => (None, name, 0.0),
+                [name, last]
+                    if self.contains(name) && !self.contains(last) && number(last).is_ok() =>
+                {
+                    (None, name, 0.0)
+                }
                 [set, name] => (Some(set), name, 0.0),
                 [set, name, value] => (Some(set), name, number(value)?),
                 _ => return Err(malformed!("expected a bound's type, set and column")),
@@ -111,11 +131,17 @@ impl<'a> Columns<'a> {
             _ => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
         };
         let makes_integer = matches!(&code, b"LI" | b"UI" | b"BV");
-        Ok(Bound { set, makes_integer, column: self.find(name)?, lower, upper })
+        Ok(Bound { set, makes_integer, name, lower, upper })
     }
 
-    pub fn apply(&mut self, bound: &Bound, line: usize, warnings: &mut Warnings) {
-        let column = &mut self.list[bound.column as usize];
+    pub fn apply(
+        &mut self,
+        bound: &Bound<'a>,
+        line: usize,
+        warnings: &mut Warnings,
+    ) -> Result<(), Cause> {
+        let column = self.find_or_add(bound.name, line, warnings)?;
+        let column = &mut self.list[column as usize];
         let changes =
             |old: Option<f64>, new: Option<f64>| old.zip(new).is_some_and(|(a, b)| a != b);
         if changes(column.lower, bound.lower) || changes(column.upper, bound.upper) {
@@ -125,5 +151,6 @@ impl<'a> Columns<'a> {
         if bound.upper.is_some() {
             (column.upper, column.upper_line) = (bound.upper, line);
         }
+        Ok(())
     }
 }

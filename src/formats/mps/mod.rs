@@ -3,6 +3,7 @@
 //! Readers disagree on much of this format. `docs/formats.md` lists the choices made here.
 
 mod columns;
+mod cones;
 mod layout;
 mod quadratic;
 mod reader;
@@ -16,8 +17,9 @@ use section::Header;
 pub(super) use writer::{DIALECT, write};
 
 use super::error::{Fault, malformed};
-use super::fields::numbered_lines;
+use super::fields::{numbered_lines, sense};
 use super::{Cause, Parsed};
+use crate::Sense;
 
 pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     let free = match parse_as(text, Layout::Free) {
@@ -34,6 +36,7 @@ fn parse_as(text: &str, layout: Layout) -> Result<Parsed, Fault> {
     let mut lines =
         numbered_lines(text).filter(|(_, line)| !line.is_empty() && !line.starts_with('*'));
     let (mut reader, mut fields, mut last) = (Reader::default(), Vec::new(), 1);
+    reader.maximising_line = maximising_comment(text);
     while let Some((number, line)) = lines.next() {
         let read = match Header::of(line) {
             Some(Header::End) => {
@@ -53,6 +56,19 @@ fn parse_as(text: &str, layout: Layout) -> Result<Parsed, Fault> {
         }
     }
     Err(malformed!("{CUT_SHORT}").at(last))
+}
+
+/// PuLP gives the sense only in an opening comment.
+fn maximising_comment(text: &str) -> Option<usize> {
+    let mut opening =
+        numbered_lines(text).take_while(|(_, line)| line.is_empty() || line.starts_with('*'));
+    let maximises = |line: &str| {
+        line.split_once(':').is_some_and(|(key, value)| {
+            key[1..].trim().eq_ignore_ascii_case("SENSE")
+                && matches!(sense(value.trim()), Ok(Sense::Maximise))
+        })
+    };
+    opening.find(|(_, line)| maximises(line)).map(|(number, _)| number)
 }
 
 const CUT_SHORT: &str = "the file ends here without ENDATA: it may be cut short";

@@ -21,22 +21,29 @@ pub(super) struct Quadratic {
 impl Quadratic {
     pub fn into_upper_triangle(mut self, columns: &Columns) -> Result<Vec<Entry>, Fault> {
         let place = |Entry { row, column, .. }: Entry| (row.max(column), row.min(column));
-        self.entries.sort_by_key(|&(entry, _)| place(entry));
+        self.entries.sort_by_key(|&(entry, _)| (place(entry), entry.row));
+        self.entries.dedup_by(|(next, line), (kept, last_line)| {
+            let repeats = (next.row, next.column) == (kept.row, kept.column);
+            if repeats {
+                (kept.value, *last_line) = (kept.value + next.value, *line);
+            }
+            repeats
+        });
+        self.entries.sort_by_key(|&(entry, line)| (place(entry), line));
         let merge = |mirrors: &[(Entry, usize)]| {
             let ((entry, _), (last, line)) = (mirrors[0], mirrors[mirrors.len() - 1]);
             let expected = if self.square && entry.row != entry.column { 2 } else { 1 };
             let fault = match mirrors.len() {
                 1 if expected == 1 || entry.value == 0.0 => None,
                 1 => Some("has no mirror image: QMATRIX and QCMATRIX list both triangles"),
-                2 if last.row != entry.row && !self.square => {
+                _ if !self.square => {
                     Some("repeats its mirror image: only QMATRIX and QCMATRIX list both triangles")
                 }
-                2 if last.row != entry.row => {
+                _ => {
                     let differs =
                         (last.value - entry.value).abs() > SYMMETRY_TOLERANCE * entry.value.abs();
                     differs.then_some("differs from its mirror image")
                 }
-                _ => Some("is given twice"),
             };
             let Some(fault) = fault else {
                 let (column, row) = place(entry);

@@ -4,6 +4,7 @@ use foldhash::HashSet;
 
 use super::Warnings;
 use super::columns::Columns;
+use super::cones::Cone;
 use super::quadratic::Quadratic;
 use super::rows::Rows;
 use super::section::{Header, Section};
@@ -20,6 +21,8 @@ pub(super) struct Reader<'a> {
     section: Section,
     seen: Vec<Section>,
     sense: Option<Sense>,
+    /// The line of a comment that asks for a maximum.
+    pub maximising_line: Option<usize>,
     objective_name: Option<&'a str>,
     objective: Option<u32>,
     rows: Rows<'a>,
@@ -35,13 +38,6 @@ pub(super) struct Reader<'a> {
     /// Their rows.
     with_quadratic: HashSet<Option<u32>>,
     cones: Vec<Cone<'a>>,
-}
-
-struct Cone<'a> {
-    name: &'a str,
-    rotated: bool,
-    members: Vec<u32>,
-    line: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -61,7 +57,7 @@ impl<'a> Reader<'a> {
                 self.last_columns = vec![u32::MAX; self.rows.list.len()];
             }
             Section::Triangle | Section::Square => self.open_quadratic(keyword, rest, number)?,
-            Section::Cone => self.open_cone(rest, number)?,
+            Section::Cone => self.cones.push(Cone::open(rest, number)?),
             _ => {}
         }
         Ok(())
@@ -70,10 +66,20 @@ impl<'a> Reader<'a> {
     fn enter(&mut self, section: Section, keyword: &str) -> Result<(), Cause> {
         if !self.seen.contains(&section) {
             self.seen.push(section);
-        } else if !matches!(section, Section::Triangle | Section::Square | Section::Cone) {
+        } else if !matches!(
+            section,
+            Section::LazyRows | Section::Triangle | Section::Square | Section::Cone
+        ) {
             return Err(malformed!("{keyword} repeats an earlier section"));
         }
-        let early = matches!(section, Section::Name | Section::Rows | Section::ObjectiveName);
+        let early = matches!(
+            section,
+            Section::Name
+                | Section::Rows
+                | Section::LazyRows
+                | Section::Cuts
+                | Section::ObjectiveName
+        );
         if early && self.seen.contains(&Section::Columns) {
             return Err(malformed!("{keyword} must come before COLUMNS"));
         }
@@ -94,19 +100,6 @@ impl<'a> Reader<'a> {
         }
         let square = self.section == Section::Square;
         self.quadratics.push(Quadratic { row, line, square, entries: Vec::new() });
-        Ok(())
-    }
-
-    fn open_cone(&mut self, rest: &'a str, line: usize) -> Result<(), Cause> {
-        let words: Vec<_> = rest.split_ascii_whitespace().take(4).collect();
-        let ([name, kind] | [name, _, kind]) = words[..] else {
-            return Err(malformed!("expected CSECTION, a name, a parameter and a type"));
-        };
-        let rotated = kind.eq_ignore_ascii_case("RQUAD");
-        if !rotated && !kind.eq_ignore_ascii_case("QUAD") {
-            return Err(Cause::Unsupported(format!("a CSECTION of type {}", quoted(kind))));
-        }
-        self.cones.push(Cone { name, rotated, members: Vec::new(), line });
         Ok(())
     }
 
@@ -133,7 +126,11 @@ impl<'a> Reader<'a> {
         match (self.section, &fields[..]) {
             (_, []) => Ok(()),
             (_, [alone]) => Err(not_a_header(alone)),
-            (Section::Rows, fields) => self.rows.declare(fields),
+            (Section::Rows | Section::LazyRows, fields) => self.rows.declare(fields, false),
+            (Section::Cuts, fields) => {
+                self.warnings.add(line, "user cuts are dropped");
+                self.rows.declare(fields, true)
+            }
             (Section::Columns, [_, marker, kind])
                 if is_marker(marker, "MARKER") && !self.rows.contains(marker) =>
             {
@@ -155,7 +152,7 @@ impl<'a> Reader<'a> {
         let is_name = |field: &str| self.rows.contains(field) || self.columns.contains(field);
         // The first field of COLUMNS and the second of ROWS and BOUNDS can be a new name.
         let first = match self.section {
-            Section::Rows | Section::Bounds => 2,
+            Section::Rows | Section::LazyRows | Section::Cuts | Section::Bounds => 2,
             _ => 1,
         };
         let starts_comment = |field: &&str| field.starts_with(['$', '*']) && !is_name(field);
@@ -213,7 +210,7 @@ impl<'a> Reader<'a> {
     fn bound(&mut self, kind: &str, fields: &[&'a str], line: usize) -> Result<(), Cause> {
         let bound = self.columns.parse_bound(kind, fields)?;
         if self.is_first_set(bound.set, line) {
-            self.columns.apply(&bound, line, &mut self.warnings);
+            self.columns.apply(&bound, line, &mut self.warnings)?;
             if bound.makes_integer {
                 self.integer_line.get_or_insert(line);
             }
@@ -235,10 +232,11 @@ impl<'a> Reader<'a> {
         first
     }
 
-    fn products(&mut self, name: &str, fields: &[&str], line: usize) -> Result<(), Cause> {
-        let first = self.columns.find(name)?;
+    fn products(&mut self, name: &'a str, fields: &[&'a str], line: usize) -> Result<(), Cause> {
+        let first = self.columns.find_or_add(name, line, &mut self.warnings)?;
         for [second, value] in pairs(fields, "two columns and a value")? {
-            let entry = Entry::new(first, self.columns.find(second)?, finite(value)?);
+            let second = self.columns.find_or_add(second, line, &mut self.warnings)?;
+            let entry = Entry::new(first, second, finite(value)?);
             if let Some(quadratic) = self.quadratics.last_mut() {
                 quadratic.entries.push((entry, line));
             }
@@ -255,6 +253,13 @@ impl<'a> Reader<'a> {
         if self.sense.is_none() && self.seen.contains(&Section::Sense) {
             return Err(malformed!("OBJSENSE is not followed by MIN or MAX").at(line));
         }
+        if let (None, Some(line)) = (self.sense, self.maximising_line) {
+            self.sense = Some(Sense::Maximise);
+            self.warnings.add(
+                line,
+                "the objective is maximised, as this comment says; other solvers may minimise it",
+            );
+        }
         let mut parts = Parts { sense: self.sense.unwrap_or_default(), ..Parts::default() };
         let objective = self.objective.map(|row| &self.rows.list[row as usize]);
         parts.offset = 0.0 - objective.and_then(|row| row.right_hand_side).unwrap_or(0.0);
@@ -269,7 +274,7 @@ impl<'a> Reader<'a> {
             };
             // QSECTION stands for ½xᵀQx in a constraint too, but QCMATRIX for xᵀQx.
             entries.iter_mut().for_each(|entry| entry.value *= if square { 1.0 } else { 0.5 });
-            products.push(Products { row, entries, line });
+            products.push(Products { row, entries, line: Some(line) });
         }
         parts.entries = self.entries;
         for row in &self.rows.list {
@@ -284,24 +289,7 @@ impl<'a> Reader<'a> {
         }
         let mut warnings = self.warnings.into_messages();
         warnings.extend(add_cones(&mut parts, products)?);
-        Ok(Parsed { parts, warnings, integer_line: self.integer_line })
-    }
-}
-
-impl Cone<'_> {
-    fn add_to(self, parts: &mut Parts) -> Result<(), Fault> {
-        let size = self.members.len();
-        let (set, fewest) =
-            if self.rotated { (Set::Rotated(size), 2) } else { (Set::SecondOrder(size), 1) };
-        if size < fewest {
-            let name = quoted(self.name);
-            return Err(malformed!("cone {name} needs {fewest} or more members").at(self.line));
-        }
-        let rows = parts.add_constraint(self.name, set)..;
-        parts
-            .entries
-            .extend(rows.zip(self.members).map(|(row, column)| Entry::new(row, column, 1.0)));
-        Ok(())
+        Ok(Parsed::new(parts, warnings, self.integer_line))
     }
 }
 

@@ -4,12 +4,13 @@ use foldhash::HashMap;
 
 use crate::formats::Cause;
 use crate::formats::error::{malformed, quoted};
-use crate::formats::fields::widened;
+use crate::formats::fields::{number, widened};
 use crate::model::Interval;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Free,
+    Cut,
     Equal,
     AtMost,
     AtLeast,
@@ -32,7 +33,7 @@ impl Row<'_> {
         // An infinite range frees that end, whatever the side: ∞ − ∞ must not arise.
         let moved = |step: f64| if step.is_infinite() { step } else { side + step };
         let (lower, upper) = match (self.kind, self.range.map(widened)) {
-            (Kind::Free, _) => return Interval::FREE,
+            (Kind::Free | Kind::Cut, _) => return Interval::FREE,
             (Kind::Equal, None) => (side, side),
             (Kind::Equal, Some(range)) if range < 0.0 => (moved(range), side),
             (Kind::AtMost, range) => (moved(-range.map_or(f64::INFINITY, f64::abs)), side),
@@ -51,7 +52,14 @@ pub(super) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn declare(&mut self, fields: &[&'a str]) -> Result<(), Cause> {
+    pub fn declare(&mut self, fields: &[&'a str], is_cut: bool) -> Result<(), Cause> {
+        // Gurobi gives each objective a priority, a weight and two tolerances.
+        if let ["N" | "n", _, numbers @ ..] = fields
+            && numbers.len() == 4
+            && numbers.iter().all(|field| number(field).is_ok())
+        {
+            return Err(Cause::Unsupported("a problem with several objectives".into()));
+        }
         let &[kind, name] = fields else {
             return Err(malformed!("expected a row's type and its name"));
         };
@@ -62,6 +70,7 @@ impl<'a> Rows<'a> {
             "G" | "g" => Kind::AtLeast,
             _ => return Err(malformed!("the row type {} is not N, E, L or G", quoted(kind))),
         };
+        let kind = if is_cut { Kind::Cut } else { kind };
         if self.indices.insert(name, self.list.len() as u32).is_some() {
             return Err(malformed!("row {} is declared twice", quoted(name)));
         }

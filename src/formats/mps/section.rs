@@ -8,6 +8,9 @@ pub(super) enum Section {
     Sense,
     ObjectiveName,
     Rows,
+    /// Further rows. Lazy ones are like any other, and cuts are dropped.
+    LazyRows,
+    Cuts,
     Columns,
     RightHandSides,
     Ranges,
@@ -48,8 +51,8 @@ const HEADERS: [(&str, usize, Header); 23] = [
     ("INDICATORS", 1, Header::Unsupported("INDICATORS (indicator constraints)")),
     ("GENCONS", 1, Header::Unsupported("GENCONS (general constraints)")),
     ("PWLOBJ", 1, Header::Unsupported("PWLOBJ (a piecewise-linear objective)")),
-    ("LAZYCONS", 1, Header::Unsupported("LAZYCONS (lazy constraints)")),
-    ("USERCUTS", 1, Header::Unsupported("USERCUTS (user cuts)")),
+    ("LAZYCONS", 1, Header::Opens(Section::LazyRows)),
+    ("USERCUTS", 1, Header::Opens(Section::Cuts)),
     ("SCENARIOS", 1, Header::Unsupported("SCENARIOS (several problems in one file)")),
 ];
 

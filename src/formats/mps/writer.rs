@@ -15,7 +15,11 @@ const RANGES: &str = "RNG";
 const BOUNDS: &str = "BND";
 
 pub(in crate::formats) const DIALECT: Dialect = Dialect {
-    alphabet: Alphabet { allows: |c| !c.is_whitespace() && !c.is_control(), misleads },
+    alphabet: Alphabet {
+        allows: |c| !c.is_whitespace() && !c.is_control(),
+        misleads,
+        forbids: |_| "",
+    },
     holds_range: |Interval { lower, upper }| lower < upper && upper - lower < INFINITE,
 };
 

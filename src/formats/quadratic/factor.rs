@@ -32,7 +32,7 @@ pub(super) enum Unfactored {
     TooDense,
 }
 
-/// The rows of F, and the largest entry of Q − FᵀF once scaled. `triangle` has no repeats or zeros.
+/// The rows of F, each with its pivot last, and the largest entry of Q − FᵀF once scaled. `triangle` has no repeats or zeros.
 pub(super) fn factor(triangle: &[Entry]) -> Result<(Vec<Terms>, f64), Unfactored> {
     let squares = triangle.iter().filter(|entry| entry.row == entry.column);
     let scales: Terms = squares.map(|entry| (entry.row, entry.value.sqrt())).collect();

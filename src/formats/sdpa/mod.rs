@@ -16,8 +16,17 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     let (mut reader, mut integer_line, mut last) = (Reader::default(), None, 1);
     for (number, line) in numbered_lines(text) {
         let line = line.trim_ascii_start();
-        if line.eq_ignore_ascii_case("*INTEGER") || line.eq_ignore_ascii_case("*INTEGER*") {
+        let opens = |section: &str| {
+            line.strip_prefix('*')
+                .is_some_and(|rest| rest.trim_end_matches('*').eq_ignore_ascii_case(section))
+        };
+        if opens("INTEGER") {
             integer_line = Some(number);
+        } else if opens("RANK1") {
+            return Err(Cause::Unsupported(
+                "*RANK1 (a matrix of rank one, which is not convex)".into(),
+            )
+            .at(number));
         } else if !line.starts_with(['"', '*']) && fields(line).next().is_some() {
             reader.line(line, number).map_err(|cause| cause.at(number))?;
             last = number;
@@ -25,12 +34,12 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     }
     reader.require_whole().map_err(|cause| cause.at(last))?;
     let warnings = Vec::from_iter(unfinished_last_line(text));
-    Ok(Parsed { parts: reader.into_parts()?, warnings, integer_line })
+    Ok(Parsed::new(reader.into_parts()?, warnings, integer_line))
 }
 
 fn fields(line: &str) -> impl Iterator<Item = &str> {
     let blank = |c: char| c.is_ascii_whitespace() || matches!(c, ',' | '(' | ')' | '{' | '}' | '=');
-    line.split(blank).filter(|field| !field.is_empty())
+    line.split(blank).filter(|field| !field.is_empty()).take_while(|field| !field.starts_with('*'))
 }
 
 #[derive(Default)]

@@ -10,7 +10,7 @@ use std::io::{self, BufWriter, Write};
 pub(super) use blocks::{Affine, Blocks};
 pub(super) use table::{Dialect, Row, Table};
 
-use super::{Format, ProblemFile, cbf, json, lp, mps, sdpa};
+use super::{Format, ProblemFile, cbf, json, lp, mof, mps, sdpa};
 use crate::model::{Parts, Set};
 use crate::{Error, Model, Problem};
 
@@ -128,7 +128,14 @@ fn write_form(mut out: Sink, format: Format, form: Form) -> Result<(), WriteErro
             sdpa::write(&mut out, &sdpa::blocks(&*form.parts(format)?).map_err(refuse)?)
         }
         Format::Json => json::write_json(&mut out, &*form.problem()?, None),
-        Format::Scs => return Err(WriteError::ReadOnly(format)),
+        Format::Mof => {
+            let parts = form.parts(format)?;
+            mof::lack(&parts).map_or(Ok(()), Err).map_err(refuse)?;
+            mof::write(&mut out, &parts)
+        }
+        Format::Scs | Format::Qplib | Format::Sedumi | Format::Nl => {
+            return Err(WriteError::ReadOnly(format));
+        }
     }?;
     Ok(out.flush()?)
 }

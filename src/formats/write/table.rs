@@ -10,7 +10,7 @@ use super::{Lack, description};
 use crate::Sense;
 use crate::base::matrix::Matrix;
 use crate::formats::fields::INFINITE;
-use crate::formats::spelling::Alphabet;
+use crate::formats::spelling::{Alphabet, unused};
 use crate::model::{Entry, Interval, Parts, Set};
 
 /// How MPS and LP differ.
@@ -210,11 +210,5 @@ fn named<'a>(
     given: &HashSet<&str>,
     invent: impl FnOnce() -> String,
 ) -> Cow<'a, str> {
-    name.map(Cow::Borrowed).unwrap_or_else(|| {
-        let mut name = invent();
-        while given.contains(&*name) {
-            name.push('_');
-        }
-        name.into()
-    })
+    name.map_or_else(|| unused(invent(), given).into(), Cow::Borrowed)
 }

@@ -1,0 +1,5 @@
+#![no_main]
+
+use andercone::formats::Format;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| andercone_fuzz::check(Format::Nl, bytes));
