@@ -176,7 +176,7 @@ fn control_characters_in_names_are_escaped_on_screen_and_kept_in_the_file() {
     fs::write(&problem, diet.replace("oats", name)).unwrap();
     let (solved, out) = run_with_output(&problem, "");
     assert_eq!(out["values"][name], out["x"][0]);
-    fs::write(&problem, diet.replace("most      kale", &format!("most {name}"))).unwrap();
+    fs::write(&problem, diet.replace("most      kale", &format!("most kale {name}\n*"))).unwrap();
     let refused = run(&mut solve(&problem, ""));
     for text in [solved.stdout, refused.stderr] {
         assert!(text.is_ascii() && !text.contains('\x1b') && text.contains("u{1b}"), "{text}");
@@ -236,7 +236,7 @@ fn a_warm_start_saves_steps_and_must_fit() {
 fn standard_input_needs_a_format() {
     let input = || fs::File::open("data/blend.lp").unwrap();
     assert!(run(solve("-", "--format lp").stdin(input())).stdout.contains("solved"));
-    assert_refused(solve("-", "").stdin(input()), "--format");
+    assert!(run(solve("-", "").stdin(input())).stdout.contains("solved"));
     assert_refused(solve("-", "--format cbf").stdin(input()), "standard input, line 1");
 }
 
@@ -440,4 +440,93 @@ fn a_basis_goes_out_by_name_and_comes_back_in() {
     let curved = run(solve("data/blend.lp", "--output").arg(&path));
     assert!(curved.stderr.contains("not an LP") && !path.exists());
     assert_eq!(curved.code, Some(2));
+}
+
+#[test]
+fn a_file_alone_is_solved_in_the_sense_that_is_asked_for() {
+    let bare = |arguments: &str| {
+        run(Command::new(env!("CARGO_BIN_EXE_andercone")).args(arguments.split(' ')))
+    };
+    assert!(bare("data/diet.mps -q").stdout.contains("Objective   239.82684"));
+    assert!(
+        bare("tests/cases/files/pulp_sense_comment.mps --minimise")
+            .stdout
+            .contains("Objective   10\n")
+    );
+    assert!(bare("slove data/diet.mps").stderr.contains("similar subcommand"));
+    assert_eq!(bare("-v").stdout, format!("andercone {}\n", env!("CARGO_PKG_VERSION")));
+}
+
+fn andercone(folder: &TempDir, words: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_andercone"));
+    command.current_dir(folder).args(words.split(' '));
+    command
+}
+
+#[test]
+fn completions_and_the_manual_page_know_every_subcommand() {
+    for words in ["completions bash", "completions zsh", "man"] {
+        let Run { code, stdout, .. } = run(&mut andercone(&tempdir().unwrap(), words));
+        assert!(
+            code == Some(0) && stdout.contains("explain") && stdout.contains("ranging"),
+            "{stdout}"
+        );
+    }
+}
+
+#[test]
+fn ampl_gets_its_answer_or_the_refusal_in_a_file() {
+    let folder = tempdir().unwrap();
+    fs::copy("tests/cases/files/pyomo_quadratic.nl", folder.path().join("a.b.nl")).unwrap();
+    let answer = |words: &str, options: &str| {
+        assert_eq!(run(andercone(&folder, words).env("andercone_options", options)).code, Some(0));
+        fs::read_to_string(folder.path().join("a.b.sol")).unwrap()
+    };
+    let text = answer("a.b -AMPL max_iters=500 quiet=1", "max_iters=0");
+    let (numbers, ending) =
+        text.split_once("\n\nOptions\n").unwrap().1.split_once("objno").unwrap();
+    let numbers = Vec::<f64>::from_iter(numbers.lines().map(|line| line.parse().unwrap()));
+    assert_eq!((&numbers[..8], ending), (&[3.0, 1.0, 1.0, 0.0, 1.0, 1.0, 2.0, 2.0][..], " 0 0\n"));
+    approx::assert_abs_diff_eq!(numbers[8..], [3.0, 5.0, -1.0][..], epsilon = 1e-6);
+    assert!(answer("a.b.nl -AMPL", "max_iters=0").ends_with("objno 0 400\n"));
+    let refused = answer("a.b -AMPL speed=9", "");
+    assert!(refused.contains("no option speed") && refused.ends_with("objno 0 500\n"));
+}
+
+#[test]
+fn pulp_gets_its_status_in_the_log() {
+    let folder = tempdir().unwrap();
+    fs::copy("data/diet.mps", folder.path().join("a.mps")).unwrap();
+    fs::write(folder.path().join("options"), "solution_file=a.sol\nlog_file=a.log\nspeed=9\n")
+        .unwrap();
+    let text = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    let solved =
+        run(&mut andercone(&folder, "a.mps --options_file=options --time_limit=50 --parallel=on"));
+    assert!(solved.stderr.contains("line 3: speed=9 is ignored"), "{}", solved.stderr);
+    assert!(
+        text("a.log").starts_with("Model status : Optimal\n")
+            && text("a.sol").contains("\noats 3\n")
+    );
+    assert_eq!(run(&mut andercone(&folder, "none.mps --options_file=options")).code, Some(2));
+    assert!(text("a.log").starts_with("Model status : Not Set\nerror: none.mps"));
+}
+
+#[test]
+fn a_false_number_by_name_is_not_verified() {
+    let (folder, (_, solution)) = (tempdir().unwrap(), run_with_output("data/diet.mps", ""));
+    let path = folder.path().join("edited.json");
+    for (key, name, expected) in [
+        ("values", "oats", r#"The value of "oats" is given as 2.5, but x makes it 3."#),
+        ("duals", "fibre", "but y makes it 0."),
+        ("reduced_costs", "rye", "has none of that name"),
+    ] {
+        let mut edited = solution.clone();
+        edited[key][name] = json!(2.5);
+        fs::write(&path, edited.to_string()).unwrap();
+        let Run { code, stdout, .. } = run(subcommand("verify", "data/diet.mps", "").arg(&path));
+        assert!(
+            code == Some(1) && stdout.contains("NOT verified") && stdout.contains(expected),
+            "{stdout}"
+        );
+    }
 }

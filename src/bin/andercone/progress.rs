@@ -9,6 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::terminal;
 
 const REDRAW: Duration = Duration::from_millis(100);
+/// The columns that the long form of a line may take.
+const ROOMY: usize = 90;
 const FIRST_LINE_SECONDS: f64 = 0.5;
 /// The wait between plain lines is half the time so far, but at most this.
 const LONGEST_WAIT_SECONDS: f64 = 30.0;
@@ -35,10 +37,12 @@ impl Reporter {
             return;
         }
         let wait = if let Some(bar) = &self.live {
-            bar.set_message(describe(progress));
+            // The spinner takes two columns, and a full line would wrap on some terminals.
+            let width = usize::from(console::Term::stderr().size().1).saturating_sub(3);
+            bar.set_message(fitted(progress, width));
             REDRAW.as_secs_f64()
         } else {
-            terminal::note(&describe(progress));
+            terminal::note(&fitted(progress, usize::MAX));
             (progress.seconds / 2.0).clamp(FIRST_LINE_SECONDS, LONGEST_WAIT_SECONDS)
         };
         self.due = progress.seconds + wait;
@@ -62,15 +66,34 @@ fn spinner() -> ProgressBar {
     bar
 }
 
-fn describe(progress: &Progress) -> String {
+/// Whole fields are dropped until it fits, as a number that is cut short is another number.
+fn fitted(progress: &Progress, width: usize) -> String {
     let Progress { iterations, seconds, objective, residuals, .. } = progress;
-    let state = match (iterations, objective.is_nan()) {
-        (0, _) => "setting up".into(),
-        (_, true) => "no point yet: the problem may be infeasible or unbounded".into(),
-        (_, false) => format!(
-            "primal {:<7.1e} dual {:<7.1e} gap {:<7.1e} objective {objective:.6e}",
-            residuals.primal, residuals.dual, residuals.gap
-        ),
+    // Each with its importance.
+    let mut fields = vec![(5, format!("{seconds:5.1} s ")), (3, format!("step {iterations:<7}"))];
+    match (iterations, objective.is_nan()) {
+        (0, _) => fields.push((4, "setting up".into())),
+        (_, true) => fields.extend([
+            (4, "no point yet:".into()),
+            (2, "the problem may be infeasible or unbounded".into()),
+        ]),
+        (_, false) => fields.extend([
+            (2, format!("primal {:<7.1e}", residuals.primal)),
+            (1, format!("dual {:<7.1e}", residuals.dual)),
+            (0, format!("gap {:<7.1e}", residuals.gap)),
+            (
+                4,
+                if width < ROOMY {
+                    format!("obj {objective:<11.4e}")
+                } else {
+                    format!("objective {objective:.6e}")
+                },
+            ),
+        ]),
+    }
+    let line = |least| {
+        Vec::from_iter(fields.iter().filter(|field| field.0 >= least).map(|field| &*field.1))
+            .join(" ")
     };
-    format!("{seconds:5.1} s  step {iterations:<7} {state}")
+    (0..=5).map(line).find(|line| line.len() <= width).unwrap_or_default()
 }

@@ -1,5 +1,6 @@
 //! `andercone solve`.
 
+use std::ffi::OsString;
 use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use andercone::{
     Accelerator, Error, LinearSolver, Method, Metric, NoiseRows, Outcome, Reason, Settings, Solver,
     Stopping, Verdict,
 };
-use clap::Args;
+use clap::{Args, Command, FromArgMatches};
 
 use crate::input::Input;
 use crate::output::{OutputFile, has_extension};
@@ -110,6 +111,32 @@ fn whole_number(text: &str) -> Result<usize, &'static str> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
+    solve(arguments).map(|(outcome, _)| exit(&outcome))
+}
+
+pub fn exit(outcome: &Outcome) -> Exit {
+    match outcome.verdict {
+        Verdict::Undecided { reason: Reason::Interrupted, .. } => Exit::Interrupted,
+        Verdict::Undecided { .. } => Exit::NoVerdict,
+        _ => Exit::Proven,
+    }
+}
+
+/// Solves as if `words` had followed `andercone solve`. Of a repeated flag the last counts.
+pub fn solve_as(words: Vec<OsString>) -> Result<(Outcome, Option<Names>), Failure> {
+    let parsed = command()
+        .try_get_matches_from(words)
+        .and_then(|matches| Arguments::from_arg_matches(&matches));
+    let first_line =
+        |error: clap::Error| error.to_string().lines().next().unwrap_or("").replace("error: ", "");
+    solve(&parsed.map_err(first_line)?)
+}
+
+pub fn command() -> Command {
+    Arguments::augment_args(Command::new("solve")).no_binary_name(true).args_override_self(true)
+}
+
+fn solve(arguments: &Arguments) -> Result<(Outcome, Option<Names>), Failure> {
     let settings = arguments.settings()?;
     let output =
         arguments.output.as_deref().map(|path| arguments.check_output(path)).transpose()?;
@@ -140,23 +167,18 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     outcome.warnings = warnings;
 
     // If either the file or the summary cannot be written, the other still carries the result.
-    let names = names.as_ref();
     let as_basis = labels.filter(|_| is_kind(&arguments.output, "bas"));
     let written = output.map_or(Ok(()), |output| {
         let solved = model.as_ref().map_or(solver.problem().into(), Contents::from);
         output.write(|file| match as_basis {
             Some(labels) => formats::write_basis(file, &outcome, labels).map_err(io::Error::other),
             None if as_sol => formats::write_sol(file, &outcome, solved).map_err(io::Error::other),
-            None => formats::write_solution(file, &outcome, &settings, names),
+            None => formats::write_solution(file, &outcome, &settings, names.as_ref()),
         })
     });
-    let printed = terminal::print(&summary::lines(&outcome, solver.problem(), names));
+    let printed = terminal::print(&summary::lines(&outcome, solver.problem(), names.as_ref()));
     written.and(printed)?;
-    Ok(match outcome.verdict {
-        Verdict::Undecided { reason: Reason::Interrupted, .. } => Exit::Interrupted,
-        Verdict::Undecided { .. } => Exit::NoVerdict,
-        _ => Exit::Proven,
-    })
+    Ok((outcome, names))
 }
 
 /// Whether a file is given with this extension, looking past `.gz`.

@@ -6,7 +6,7 @@ use crate::Failure;
 
 /// Escapes whatever could move the cursor, recolour the screen or reorder a line.
 pub fn printable(text: &str) -> String {
-    let reorders = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let reorders = |c| matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
         if c.is_control() || reorders(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
@@ -27,8 +27,13 @@ pub fn warn(warnings: &[String]) {
 /// The result, on standard output. A reader that has gone away is a normal ending.
 pub fn print(lines: &[String]) -> Result<(), Failure> {
     let text: String = lines.iter().map(|line| printable(line) + "\n").collect();
+    print_bytes(text.as_bytes())
+}
+
+/// Likewise, for text that holds nothing of a user's.
+pub fn print_bytes(bytes: &[u8]) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(format!("cannot write to standard output: {error}"))
         }

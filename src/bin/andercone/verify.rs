@@ -12,6 +12,7 @@ use crate::input::Input;
 use crate::summary::{cone_kind, counted, field, place, significant};
 use crate::{Exit, Failure, terminal};
 
+const MOST_DISAGREEMENTS: usize = 5;
 pub const EXIT_CODES: &str = "Exit codes: 0 verified; 1 not verified; 2 bad input or usage.";
 
 #[derive(Args)]
@@ -49,12 +50,19 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         arguments.input.check_convexity(&file.problem)?;
     }
     let settings = arguments.settings(&solution);
-    let report = file.problem.verify(solution.claim(), &settings).map_err(|error| {
+    let misfit = |error| {
         arguments.input.about(format!("{} does not fit it: {error}", arguments.solution.display()))
-    })?;
+    };
+    let report = file.problem.verify(solution.claim(), &settings).map_err(misfit)?;
+    let disagreements = file
+        .names
+        .as_ref()
+        .map_or(Ok(Vec::new()), |names| solution.disagreements(names))
+        .map_err(misfit)?;
 
     terminal::warn(&report.warnings);
-    let result = if report.passed() { "verified" } else { "NOT verified" };
+    let passed = report.passed() && disagreements.is_empty();
+    let result = if passed { "verified" } else { "NOT verified" };
     let mut lines = vec![
         field("Result", result),
         field("Claim", &claim(&solution)),
@@ -65,8 +73,12 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     lines.extend(report.checks.iter().flat_map(|check| rows(check, file.names.as_ref())));
     let words = report.checks.iter().filter_map(|check| in_words(check, &file));
     lines.extend(words.flat_map(|sentence| [String::new(), sentence]));
+    lines.extend((!disagreements.is_empty()).then(String::new));
+    lines.extend(disagreements.iter().take(MOST_DISAGREEMENTS).cloned());
+    let others = disagreements.len().saturating_sub(MOST_DISAGREEMENTS);
+    lines.extend((others > 0).then(|| format!("And {}.", counted(others, "other"))));
     terminal::print(&lines)?;
-    Ok(if report.passed() { Exit::Proven } else { Exit::NoVerdict })
+    Ok(if passed { Exit::Proven } else { Exit::NoVerdict })
 }
 
 impl Arguments {
