@@ -530,3 +530,79 @@ fn a_false_number_by_name_is_not_verified() {
         );
     }
 }
+
+/// A folder with one LP, whose names a spreadsheet or a browser could misread.
+fn awkward() -> TempDir {
+    let (folder, diet) = (tempdir().unwrap(), fs::read_to_string("data/diet.mps").unwrap());
+    fs::write(
+        folder.path().join("a&b.mps"),
+        diet.replace("oats", "=1+1").replace("fibre", "a,\"b"),
+    )
+    .unwrap();
+    folder
+}
+
+#[test]
+fn csv_goes_down_a_pipe_with_its_names_as_text() {
+    let Run { stdout, stderr, .. } =
+        run(&mut andercone(&awkward(), "a&b.mps -o - --output-format csv --vertex"));
+    assert!(
+        stdout.starts_with(
+            "kind,name,value,lower,upper,dual,status\nvariable,'=1+1,3.0,0.0,3.0,-3.71996"
+        ),
+        "{stdout}"
+    );
+    assert!(
+        stdout.contains("\nrow,\"a,\"\"b\",61.2025") && stdout.ends_with(",30.0,,0.0,basic\n"),
+        "{stdout}"
+    );
+    assert!(stderr.contains("Status      solved"));
+    assert!(run(&mut andercone(&awkward(), "convert a&b.mps - --to lp")).stdout.ends_with("End\n"));
+}
+
+#[test]
+fn rows_are_shown_with_their_limits_and_slack() {
+    let Run { stdout, .. } = run(&mut solve("data/diet.mps", "--show rows"));
+    let words = stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(
+        words.contains("row value lower upper slack dual energy 2000 2000 2400")
+            && words.ends_with("fibre 61.2026 30 inf 31.2026 0"),
+        "{stdout}"
+    );
+    assert!(
+        !stdout.contains("oats")
+            && !run(&mut solve("data/diet.mps", "--show none")).stdout.contains("oats")
+    );
+}
+
+#[test]
+fn many_files_each_get_a_line_and_an_answer() {
+    let folder = awkward();
+    fs::copy("data/unbounded_trade.mps", folder.path().join("b.mps")).unwrap();
+    let Run { code, stdout, .. } =
+        run(&mut andercone(&folder, "a&b.mps none.mps b.mps --output-dir out"));
+    let statuses = Vec::from_iter(stdout.lines().filter_map(|line| line.split_whitespace().nth(1)));
+    assert_eq!((code, statuses), (Some(2), vec!["solved", "error", "unbounded"]));
+    assert!(
+        fs::read_to_string(folder.path().join("out/b.mps.json")).unwrap().contains("unbounded")
+    );
+    assert_refused(&mut andercone(&folder, "b.mps ./b.mps --output-dir out"), "needs that name");
+}
+
+#[test]
+fn the_course_of_a_solve_is_logged_traced_and_drawn() {
+    let folder = awkward();
+    let text = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    run(&mut andercone(
+        &folder,
+        "a&b.mps --eps 1e-9 --polish off --log log --trace trace --plot plot",
+    ));
+    assert!(text("log").contains(" step ") && text("log").contains("Status      solved"));
+    assert!(
+        text("trace").lines().count() > 2
+            && text("trace").lines().last().unwrap().contains(",239.82684")
+    );
+    assert!(text("plot").contains("a&amp;b.mps") && text("plot").matches("<polyline").count() == 3);
+    run(&mut andercone(&folder, "none.mps --log log"));
+    assert!(text("log").starts_with("error: none.mps"));
+}

@@ -11,8 +11,9 @@ use foldhash::HashMap;
 
 use super::error::{Fault, malformed, quoted};
 use super::fields::numbered_lines;
+use super::items::label;
 use super::mps::Layout;
-use super::sol::{ALPHABET, label};
+use super::sol::ALPHABET;
 use super::{Cause, ReadError, WriteError, source, text};
 use crate::model::{Names, Sides, Standing};
 use crate::{Basis, Outcome, Problem, Status};

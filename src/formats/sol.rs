@@ -1,13 +1,12 @@
 //! A solution in the layout of HiGHS's `.sol` files.
 
-use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
+use super::items::{Item, items};
 use super::spelling::Alphabet;
 use super::write::{Contents, Decimal, Form, WriteError};
-use crate::model::{Entry, Interval, Names, Parts, Set, Standing};
-use crate::problem::require_size;
-use crate::{Error, Outcome, Point, Problem, Reason, Sense, Status, Verdict};
+use crate::model::{Names, Standing};
+use crate::{Error, Outcome, Reason, Status, Verdict};
 
 pub(super) const ALPHABET: Alphabet = Alphabet {
     allows: |c| !c.is_whitespace() && !c.is_control(),
@@ -15,18 +14,9 @@ pub(super) const ALPHABET: Alphabet = Alphabet {
     forbids: |_| "",
 };
 
-/// A column or a row.
-struct Item<'a> {
-    name: Cow<'a, str>,
-    value: f64,
-    dual: Option<f64>,
-    /// Its place among the variables or the constraints.
-    index: usize,
-}
-
 /// Writes an outcome as HiGHS writes a solution: the values, duals and statuses of the columns and rows.
 ///
-/// `contents` is what was solved. A [`crate::Model`] gives its own constraints, and a [`Problem`]
+/// `contents` is what was solved. A [`crate::Model`] gives its own constraints, and a [`crate::Problem`]
 /// the rows of A. The layout has no place for a certificate.
 pub fn write_sol<'a>(
     out: impl Write,
@@ -45,11 +35,8 @@ pub fn write_sol<'a>(
         (_, Form::Model(model)) => statuses(&model.names()?, outcome)?,
         (_, Form::Standard(problem)) => statuses(&Names::none_for(problem), outcome)?,
     };
-    let mut lists = match (point, contents) {
-        (Some((point, _)), Form::Model(model)) => of_model(model.checked_parts()?, point)?,
-        (Some((point, _)), Form::Standard(problem)) => of_problem(problem, point)?,
-        (None, _) => Default::default(),
-    };
+    let mut lists =
+        point.map(|(point, _)| items(point, Contents(contents))).transpose()?.unwrap_or_default();
     ALPHABET
         .spell(lists.each_mut().map(|list| list.iter_mut().map(|item| &mut item.name).collect()));
 
@@ -116,61 +103,4 @@ fn write_lists(
             .try_for_each(|item| writeln!(out, "{} {}", item.name, Decimal(number(which, item))))?;
     }
     Ok(())
-}
-
-pub(super) fn label(name: Option<&str>, prefix: char, index: usize) -> Cow<'_, str> {
-    name.map_or_else(|| format!("{prefix}{index}").into(), Cow::Borrowed)
-}
-
-/// The rows are the linear and quadratic constraints that have a side.
-fn of_model<'a>(parts: &'a Parts, Point { x, y, .. }: &Point) -> Result<[Vec<Item<'a>>; 2], Error> {
-    require_size("the length of x", x.len(), parts.bounds.len(), "the number of variables")?;
-    let prices = parts.names()?.prices(y)?;
-    let column = |(j, &value)| {
-        let name = label(parts.variable_names.get(j), 'x', j);
-        Item { name, value, dual: Some(prices.of_variable(j)), index: j }
-    };
-    let mut values = parts.constants.clone();
-    for (row, column, value) in parts.entries.iter().map(Entry::triplet) {
-        values[row] += value * x[column];
-    }
-    let (mut rows, mut first) = (Vec::new(), 0);
-    for (index, &set) in parts.sets.iter().enumerate() {
-        let name = || label(parts.constraint_names.get(index), 'r', first);
-        if let Some(quadratic) = parts.quadratic_row_at(index) {
-            let product =
-                |(i, j, q): (usize, usize, f64)| q * x[i] * x[j] * if i == j { 1.0 } else { 2.0 };
-            let form: f64 = quadratic.products.iter().map(Entry::triplet).map(product).sum();
-            let dual = prices.of_constraint(quadratic.cone);
-            rows.push(Item { name: name(), value: values[first] + form, dual, index });
-        } else if matches!(set, Set::Interval(sides) if sides != Interval::FREE) {
-            rows.push(Item {
-                name: name(),
-                value: values[first],
-                dual: prices.of_constraint(index),
-                index,
-            });
-        }
-        first += set.rows();
-    }
-    Ok([x.iter().enumerate().map(column).collect(), rows])
-}
-
-/// A row's value is its entry of Ax, and its dual the rate at which the objective grows with b.
-fn of_problem(
-    problem: &Problem,
-    Point { x, y, .. }: &Point,
-) -> Result<[Vec<Item<'static>>; 2], Error> {
-    require_size("the length of x", x.len(), problem.c.len(), "the number of variables")?;
-    require_size("the length of y", y.len(), problem.b.len(), "the number of rows of A")?;
-    let mut values = vec![0.0; y.len()];
-    problem.a.multiply(x, &mut values);
-    let sign = if problem.sense == Sense::Maximise { 1.0 } else { -1.0 };
-    let column = |(j, &value)| Item { name: label(None, 'x', j), value, dual: Some(0.0), index: j };
-    let row =
-        |(i, value)| Item { name: label(None, 'r', i), value, dual: Some(sign * y[i]), index: i };
-    Ok([
-        x.iter().enumerate().map(column).collect(),
-        values.into_iter().enumerate().map(row).collect(),
-    ])
 }

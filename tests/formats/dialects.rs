@@ -28,6 +28,11 @@ fn what_is_guessed_or_dropped_is_warned_of() {
         assert_warns(name, &case_text(name), expected);
     }
     assert_warns("a.lp", "min\n x\nbounds\n y <= 1\nend", r#"line 4: "y" is only in Bounds"#);
+    assert_warns(
+        "a.lp",
+        "\\* a *\\\nmin\n 1x + 2 x\nend",
+        r#"line 3: "1x" is read as a number times"#,
+    );
     let edited = edited(&case_text("gurobi_hyphen_names.lp"), "cap: gas-night", "cap: a + b + a+b");
     assert_warns("a.lp", &edited, "signs need blanks around them");
 }

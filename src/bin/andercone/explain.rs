@@ -41,7 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     let output = arguments
         .output
         .as_deref()
-        .map(|path| ProblemOutput::check(path, &arguments.input.file))
+        .map(|path| ProblemOutput::check(path, None, &arguments.input.file))
         .transpose()?;
     let file = arguments.input.read()?;
     solve::catch_interrupts();

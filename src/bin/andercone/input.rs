@@ -10,7 +10,7 @@ use clap::Args;
 
 use crate::{Failure, terminal};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Input {
     /// The problem: MPS, QPS, LP, CBF, SDPA, JSON, MathOptFormat, QPLIB, SeDuMi's .mat, AMPL's .nl or SCS's dump,
     /// packed or not; - is standard input
@@ -30,6 +30,10 @@ pub struct Input {
 }
 
 impl Input {
+    pub fn with_file(&self, file: &Path) -> Self {
+        Self { file: file.into(), ..self.clone() }
+    }
+
     pub fn read(&self) -> Result<ProblemFile, Failure> {
         let mut options = ReadOptions::default();
         options.format = self.format;

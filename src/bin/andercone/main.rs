@@ -1,14 +1,20 @@
 //! The `andercone` command.
 
+mod answer;
 mod as_ampl;
 mod as_highs;
+mod batch;
 mod convert;
 mod explain;
 mod info;
 mod input;
 mod manual;
+mod options;
 mod output;
+mod plot;
 mod progress;
+mod record;
+mod report;
 mod solve;
 mod standings;
 mod summary;
@@ -38,7 +44,7 @@ struct Cli {
 enum Command {
     /// Solve a problem file, or prove that it is infeasible or unbounded
     #[command(after_help = EXIT_CODES)]
-    Solve(solve::Arguments),
+    Solve(Box<solve::Arguments>),
     /// Recheck a solution or a certificate from the data alone
     #[command(after_help = verify::EXIT_CODES)]
     Verify(verify::Arguments),
@@ -58,7 +64,7 @@ enum Command {
 const EXIT_CODES: &str = "Exit codes: 0 solved, infeasible or unbounded; 1 no verdict; \
                           2 bad input or usage; 130 interrupted.";
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Proven = 0,
     NoVerdict = 1,

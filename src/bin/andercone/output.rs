@@ -147,15 +147,16 @@ pub struct ProblemOutput {
 }
 
 impl ProblemOutput {
-    pub fn check(path: &Path, input: &Path) -> Result<Self, Failure> {
+    pub fn check(path: &Path, format: Option<Format>, input: &Path) -> Result<Self, Failure> {
         let file = OutputFile::check(path, input)?;
         let is_written = |format: &Format| {
             !matches!(format, Format::Scs | Format::Qplib | Format::Sedumi | Format::Nl)
         };
         let is_packed_otherwise =
             ["bz2", "xz", "zst", "zip"].iter().any(|packed| has_extension(path, packed));
-        let format =
-            Format::from_path(path).filter(|format| is_written(format) && !is_packed_otherwise);
+        let format = format
+            .or_else(|| Format::from_path(path))
+            .filter(|format| is_written(format) && !is_packed_otherwise);
         let advice =
             "it must end in .mps, .qps, .lp, .cbf, .dat-s, .json or .mof.json, with or without .gz";
         Ok(Self { format: format.ok_or_else(|| file.failure(advice))?, file })

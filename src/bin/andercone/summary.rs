@@ -4,6 +4,8 @@ use andercone::model::Names;
 use andercone::verify::Place;
 use andercone::{Diagnosis, Outcome, Point, Problem, Reason, Sense, Size, Statistics, Verdict};
 
+use crate::answer::Answer;
+use crate::report::{self, Show};
 use crate::terminal::printable;
 
 /// Longer lists are left to the solution file.
@@ -23,14 +25,18 @@ pub fn sizes(problem: &Problem) -> String {
     sizes.join(", ")
 }
 
-pub fn lines(outcome: &Outcome, problem: &Problem, names: Option<&Names>) -> Vec<String> {
+pub fn lines(answer: &Answer, show: Option<Show>) -> Vec<String> {
+    let &Answer { outcome, problem, names, .. } = answer;
     let mut lines = vec![field("Status", status(&outcome.verdict, problem.sense()))];
     let mut details = Vec::new();
     match &outcome.verdict {
         Verdict::Solved(point) => {
             lines.push(field("Objective", &significant(point.objective, 8)));
             lines.push(residuals(point));
-            details = vertex(outcome, problem, names).unwrap_or_else(|| values(point, names));
+            details = match show {
+                Some(show) => report::tables(answer, show),
+                None => vertex(outcome, problem, names).unwrap_or_else(|| values(point, names)),
+            };
             let pivots = counted(outcome.statistics.pivots, "pivot");
             lines.extend(
                 outcome.basis.as_ref().map(|_| field("Basis", &format!("optimal, after {pivots}"))),
@@ -54,7 +60,7 @@ pub fn lines(outcome: &Outcome, problem: &Problem, names: Option<&Names>) -> Vec
     }
     lines.extend(outcome.statistics.presolved.map(presolved));
     lines.extend(work(&outcome.statistics));
-    if !details.is_empty() {
+    if !details.is_empty() && show != Some(Show::None) {
         lines.push(String::new());
         lines.append(&mut details);
     }
@@ -225,7 +231,7 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-fn duration(seconds: f64) -> String {
+pub fn duration(seconds: f64) -> String {
     if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.2} s") }
 }
 

@@ -30,7 +30,7 @@ pub fn print(lines: &[String]) -> Result<(), Failure> {
     print_bytes(text.as_bytes())
 }
 
-/// Likewise, for text that holds nothing of a user's.
+/// Likewise, for the contents of a file, which are not escaped.
 pub fn print_bytes(bytes: &[u8]) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {

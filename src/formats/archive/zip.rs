@@ -2,8 +2,8 @@
 
 use std::io::{self, Cursor, Read};
 
-use zip::ZipArchive;
 use zip::result::ZipError;
+use zip::{CompressionMethod, ZipArchive};
 
 use crate::formats::Cause;
 use crate::formats::error::{Fault, malformed};
@@ -19,6 +19,17 @@ pub(super) fn only_file<T>(
     let mut files = Vec::new();
     for index in 0..archive.len() {
         let file = archive.by_index_raw(index).map_err(cause)?;
+        if file.encrypted()
+            || !matches!(
+                file.compression(),
+                CompressionMethod::Stored | CompressionMethod::Deflated
+            )
+        {
+            return Err(Cause::Unsupported(
+                "a zip archive with a password, or a method other than deflate,".into(),
+            )
+            .into());
+        }
         // macOS adds a folder of its own.
         files.extend(
             (!file.is_dir() && !file.name_raw().starts_with(b"__MACOSX/")).then_some(index),
@@ -32,13 +43,6 @@ pub(super) fn only_file<T>(
     }
 }
 
-fn cause(error: ZipError) -> Cause {
-    match error {
-        ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
-            Cause::Unsupported(
-                "a zip archive with a password, or a method other than deflate,".into(),
-            )
-        }
-        error => io::Error::other(error.to_string()).into(),
-    }
+fn cause(error: ZipError) -> io::Error {
+    io::Error::other(error.to_string())
 }

@@ -17,3 +17,19 @@ pub(super) fn is_gurobis(text: &str) -> bool {
 pub(super) fn constant(text: &str) -> Option<&str> {
     opening(text).find_map(|line| line.strip_suffix(CONSTANT))
 }
+
+/// PuLP and Pyomo open with `\* … *\`, and always put a blank after a coefficient. So there, `1x` was a name.
+/// This gives the first such word, and its line.
+pub(super) fn name_like_a_term(text: &str) -> Option<(usize, &str)> {
+    opening(text).next().filter(|line| line.starts_with('*') && line.ends_with("*\\"))?;
+    let lines = (1..)
+        .zip(text.lines())
+        .map(|(number, line)| (number, line.split('\\').next().unwrap_or("")));
+    let mut words = lines
+        .flat_map(|(number, line)| line.split_ascii_whitespace().map(move |word| (number, word)));
+    words.find(|(_, word)| {
+        word.starts_with(|c: char| c.is_ascii_digit())
+            && !word.ends_with(':')
+            && fast_float2::parse::<f64, _>(word).is_err()
+    })
+}

@@ -52,6 +52,10 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     if tokens.current != Token::EndOfFile {
         return Err(tokens.unexpected("nothing after End"));
     }
+    if let Some((line, word)) = comments::name_like_a_term(text) {
+        let text = "is read as a number times a variable; if it is a name, start it with a letter";
+        reader.warnings.push(format!("line {line}: {} {text}", quoted(word)));
+    }
     reader.finish()
 }
 

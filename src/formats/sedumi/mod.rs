@@ -63,7 +63,9 @@ pub(super) fn parse(bytes: Vec<u8>) -> Result<Parsed, Fault> {
     }
     b.into_iter().for_each(|(row, value)| parts.constants[row] -= value);
     c.into_iter().for_each(|(place, value)| parts.costs[variable(place)] += value);
-    Ok(Parsed::new(parts, Vec::new(), None))
+    let has_both = a_name == "A" && find(&["At"]).is_ok();
+    let warning = has_both.then(|| "the file has both A and At, and A is used".into());
+    Ok(Parsed::new(parts, Vec::from_iter(warning), None))
 }
 
 /// The entries of a row or a column, and its length.
@@ -133,7 +135,11 @@ fn blocks(
         }
     }
     // A file that is cut between two arrays may have lost K, so there is no default.
-    if start == n {
+    if blocks.is_empty() && n > 0 {
+        Err(malformed!(
+            "the file has no K, or an empty one: K.l = {n} makes every variable nonnegative"
+        ))
+    } else if start == n {
         Ok(blocks)
     } else {
         Err(malformed!("the sizes in K add up to {start}, but c has {n} entries"))
