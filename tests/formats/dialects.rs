@@ -38,6 +38,15 @@ fn what_is_guessed_or_dropped_is_warned_of() {
 }
 
 #[test]
+fn gurobis_comment_survives_an_editor() {
+    let text = case_text("gurobi_hyphen_names.lp");
+    assert_eq!(
+        read("a.lp", edited(&text, "format - for", "format\u{a0}– for")),
+        read("a.lp", &text)
+    );
+}
+
+#[test]
 fn objsense_wins_over_a_comment() {
     let text = edited(&case_text("pulp_sense_comment.mps"), "ROWS", "OBJSENSE MIN\nROWS");
     assert_eq!(read("a.mps", text).problem.sense(), Sense::Minimise);

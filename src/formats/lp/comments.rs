@@ -9,9 +9,12 @@ fn opening(text: &str) -> impl Iterator<Item = &str> {
 }
 
 pub(super) fn is_gurobis(text: &str) -> bool {
-    const START: &str = "LP format - for model browsing";
-    opening(text)
-        .any(|line| line.get(..START.len()).is_some_and(|start| start.eq_ignore_ascii_case(START)))
+    // Only letters count, as an editor may have changed the blanks or the dash.
+    const START: &str = "lpformatformodelbrowsing";
+    let letters = |line: &str| {
+        String::from_iter(line.chars().filter(char::is_ascii_alphabetic).take(START.len()))
+    };
+    opening(text).any(|line| letters(line).eq_ignore_ascii_case(START))
 }
 
 pub(super) fn constant(text: &str) -> Option<&str> {
