@@ -107,19 +107,19 @@ impl Record {
                 residuals: [r.primal, r.dual, r.gap],
             });
         }
-        let curves =
-            Vec::from_iter(self.samples.iter().map(|sample| (sample.step, sample.residuals)));
-        let texts = [self.log(result), self.trace(), plot::svg(&self.title, &curves)];
-        let written = self.files.iter().zip(texts).filter_map(|(file, lines)| {
-            Some(file.as_ref()?.write(|file| {
-                let mut out = BufWriter::new(file);
-                lines
-                    .iter()
-                    .try_for_each(|line| writeln!(out, "{}", terminal::printable(line)))
-                    .and_then(|()| out.flush())
-            }))
-        });
-        Vec::from_iter(written).into_iter().collect()
+        let [log, trace, plot] = &self.files;
+        // One that fails does not stop the others.
+        let written = [
+            log.as_ref().map(|file| write_lines(file, &self.log(result))),
+            trace.as_ref().map(|file| write_lines(file, &self.trace())),
+            plot.as_ref().map(|file| write_lines(file, &self.plot())),
+        ];
+        written.into_iter().flatten().collect()
+    }
+
+    fn plot(&self) -> Vec<String> {
+        let curves = self.samples.iter().map(|sample| (sample.step, sample.residuals));
+        plot::svg(&self.title, &Vec::from_iter(curves))
     }
 
     fn log(&self, result: Result<&Outcome, &Failure>) -> Vec<String> {
@@ -150,4 +150,12 @@ impl Record {
         );
         ["step,seconds,objective,primal,dual,gap".into()].into_iter().chain(lines).collect()
     }
+}
+
+fn write_lines(file: &OutputFile, lines: &[String]) -> Result<(), Failure> {
+    file.write(|file| {
+        let mut out = BufWriter::new(file);
+        lines.iter().try_for_each(|line| writeln!(out, "{}", terminal::printable(line)))?;
+        out.flush()
+    })
 }

@@ -60,11 +60,13 @@ pub struct Arguments {
     options: Options,
 }
 
+pub type Solved = (Outcome, Option<Names>);
+
 pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     if arguments.more.is_empty() {
         return solve(arguments).map(|(outcome, _)| exit(&outcome));
     }
-    arguments.options.settings()?;
+    let settings = arguments.options.settings()?;
     let files = Vec::from_iter([&arguments.input.file].into_iter().chain(&arguments.more));
     let outputs = files
         .iter()
@@ -72,9 +74,9 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         .collect::<Result<Vec<_>, _>>()?;
     batch::run(&files, |index| {
         let input = arguments.input.with_file(files[index]);
-        let solved =
-            solve_one(arguments, &input, outputs[index].as_ref(), &mut Record::default(), true)?;
-        Ok((exit(&solved.outcome), solved.outcome))
+        let (output, record) = (outputs[index].as_ref(), &mut Record::default());
+        let (outcome, _) = solve_one(arguments, settings.clone(), &input, output, record)?;
+        Ok((exit(&outcome), outcome))
     })
 }
 
@@ -87,7 +89,7 @@ pub fn exit(outcome: &Outcome) -> Exit {
 }
 
 /// Solves as if `words` had followed `andercone solve`. Of a repeated flag the last counts.
-pub fn solve_as(words: Vec<OsString>) -> Result<(Outcome, Option<Names>), Failure> {
+pub fn solve_as(words: Vec<OsString>) -> Result<Solved, Failure> {
     let parsed = command()
         .try_get_matches_from(words)
         .and_then(|matches| Arguments::from_arg_matches(&matches));
@@ -100,31 +102,26 @@ pub fn command() -> Command {
     Arguments::augment_args(Command::new("solve")).no_binary_name(true).args_override_self(true)
 }
 
-fn solve(arguments: &Arguments) -> Result<(Outcome, Option<Names>), Failure> {
-    arguments.options.settings()?;
+fn solve(arguments: &Arguments) -> Result<Solved, Failure> {
+    let settings = arguments.options.settings()?;
     let file = &arguments.input.file;
     let output = arguments.destination(file, &[file])?;
     let mut record = Record::new(&arguments.record, file)?;
-    let solved = solve_one(arguments, &arguments.input, output.as_ref(), &mut record, false);
-    let recorded = record.write(solved.as_ref().map(|solved| &solved.outcome));
-    solved.and_then(|Solved { outcome, names }| recorded.map(|()| (outcome, names)))
-}
-
-struct Solved {
-    outcome: Outcome,
-    names: Option<Names>,
+    let solved = solve_one(arguments, settings, &arguments.input, output.as_ref(), &mut record);
+    let recorded = record.write(solved.as_ref().map(|(outcome, _)| outcome));
+    solved.and_then(|solved| recorded.map(|()| solved))
 }
 
 fn solve_one(
     arguments: &Arguments,
+    mut settings: Settings,
     input: &Input,
     output: Option<&Destination>,
     record: &mut Record,
-    is_one_of_many: bool,
 ) -> Result<Solved, Failure> {
+    let is_one_of_many = !arguments.more.is_empty();
     let (kind, is_from_basis) =
         (output.map(|output| output.kind), is_kind(&arguments.warm_start, "bas"));
-    let mut settings: Settings = arguments.options.settings()?;
     settings.vertex = arguments.vertex || is_from_basis || kind == Some(Kind::Bas);
     settings.ranging = arguments.ranging;
     let ProblemFile { problem, names, mut warnings, model, .. } = input.read()?;
@@ -171,7 +168,7 @@ fn solve_one(
         _ => terminal::print(&lines)?,
     }
     record.summarise(sizes, lines);
-    written.map(|()| Solved { outcome, names })
+    written.map(|()| (outcome, names))
 }
 
 impl Arguments {

@@ -4,7 +4,7 @@ use andercone::model::Names;
 use andercone::verify::Place;
 use andercone::{Diagnosis, Outcome, Point, Problem, Reason, Sense, Size, Statistics, Verdict};
 
-use crate::answer::Answer;
+use crate::answer::{Answer, labels};
 use crate::report::{self, Show};
 use crate::terminal::printable;
 
@@ -133,9 +133,9 @@ fn work(statistics: &Statistics) -> [String; 2] {
 
 /// Ranges are listed however many there are, since they were asked for.
 fn vertex(outcome: &Outcome, problem: &Problem, names: Option<&Names>) -> Option<Vec<String>> {
-    let unnamed = outcome.basis.as_ref().map(|_| Names::none_for(problem))?;
+    let names = outcome.basis.as_ref().map(|_| labels(names, problem))?;
     let most = if outcome.ranging.is_some() { usize::MAX } else { LONGEST_LIST };
-    let standings = names.unwrap_or(&unnamed).standings(outcome).ok()??;
+    let standings = names.standings(outcome).ok()??;
     Some(crate::standings::lines(&standings, &outcome.solution()?.x, most))
 }
 
