@@ -234,7 +234,7 @@ pub struct Statistics {
     pub pivots: usize,
 }
 
-/// The size of a problem in standard form.
+/// The size of a problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Size {

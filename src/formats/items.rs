@@ -29,9 +29,17 @@ pub fn items<'a>(
     point: &Point,
     contents: impl Into<Contents<'a>>,
 ) -> Result<[Vec<Item<'a>>; 2], Error> {
-    match contents.into().0 {
-        Form::Model(model) => of_model(model.checked_parts()?, point),
-        Form::Standard(problem) => of_problem(problem, point),
+    items_at(&point.x, &point.y, contents.into())
+}
+
+pub(super) fn items_at<'a>(
+    x: &[f64],
+    y: &[f64],
+    contents: Contents<'a>,
+) -> Result<[Vec<Item<'a>>; 2], Error> {
+    match contents.0 {
+        Form::Model(model) => of_model(model.checked_parts()?, x, y),
+        Form::Standard(problem) => of_problem(problem, x, y),
     }
 }
 
@@ -44,7 +52,7 @@ pub(super) fn label(name: Option<&str>, prefix: char, index: usize) -> Cow<'_, s
 }
 
 /// The rows are the linear and quadratic constraints that have a side.
-fn of_model<'a>(parts: &'a Parts, Point { x, y, .. }: &Point) -> Result<[Vec<Item<'a>>; 2], Error> {
+fn of_model<'a>(parts: &'a Parts, x: &[f64], y: &[f64]) -> Result<[Vec<Item<'a>>; 2], Error> {
     require_size("the length of x", x.len(), parts.bounds.len(), "the number of variables")?;
     let prices = parts.names()?.prices(y)?;
     let column = |(j, &value)| {
@@ -93,10 +101,7 @@ fn of_model<'a>(parts: &'a Parts, Point { x, y, .. }: &Point) -> Result<[Vec<Ite
 }
 
 /// A row's value is its entry of Ax, and its dual the rate at which the objective grows with b.
-fn of_problem(
-    problem: &Problem,
-    Point { x, y, .. }: &Point,
-) -> Result<[Vec<Item<'static>>; 2], Error> {
+fn of_problem(problem: &Problem, x: &[f64], y: &[f64]) -> Result<[Vec<Item<'static>>; 2], Error> {
     require_size("the length of x", x.len(), problem.c.len(), "the number of variables")?;
     require_size("the length of y", y.len(), problem.b.len(), "the number of rows of A")?;
     let mut values = vec![0.0; y.len()];

@@ -10,6 +10,7 @@
 
 mod archive;
 mod basis;
+mod by_name;
 mod cbf;
 mod declared;
 mod error;
@@ -25,10 +26,12 @@ mod number;
 mod power;
 mod qplib;
 mod quadratic;
+mod row_text;
 mod scs;
 mod sdpa;
 mod sedumi;
 mod sol;
+mod sol_reader;
 mod solution;
 mod solution_reader;
 mod source;
@@ -42,10 +45,12 @@ use std::path::Path;
 
 use archive::Archive;
 pub use basis::{read_basis, write_basis};
+pub use by_name::Fit;
 use error::Fault;
 pub use error::{Cause, ReadError};
 pub use items::{Item, items};
 pub use json::write_json;
+pub use row_text::row_texts;
 pub use sol::write_sol;
 pub use solution::write_solution;
 pub use solution_reader::{SolutionFile, read_solution};
@@ -53,7 +58,7 @@ use text::Lines;
 pub use write::{Contents, WriteError, write};
 
 use crate::model::{Names, Parts};
-use crate::{Model, Problem, Sense};
+use crate::{Model, Problem, Sense, Size};
 
 /// A kind of problem file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,6 +158,10 @@ pub struct ProblemFile {
     /// The problem in the file's own terms, unless those are the standard form's. It is as large
     /// as the problem, so drop it if nothing is to be written.
     pub model: Option<Model>,
+    /// The file's own counts, in which a bound is no row and a range is one.
+    pub size: Size,
+    /// The number of integer variables that were relaxed.
+    pub integers: usize,
 }
 
 impl PartialEq for ProblemFile {
@@ -204,25 +213,32 @@ fn read_named(
     read().map_err(|fault| fault.in_file(name))
 }
 
+/// The first line that marks a variable as an integer, and how many are marked.
+type Integers = Option<(usize, usize)>;
+
 /// What the reader of a model returns.
 struct Parsed {
     parts: Parts,
     warnings: Vec<String>,
-    /// The refusal of its integer variables, if it has any.
-    integers: Option<Fault>,
+    /// As [`Integers`], but JSON gives no line.
+    integers: Option<(Option<usize>, usize)>,
 }
 
 impl Parsed {
-    /// `integer_line` is the first that marks a variable as an integer.
-    fn new(parts: Parts, warnings: Vec<String>, integer_line: Option<usize>) -> Self {
-        Self { parts, warnings, integers: integer_line.map(|line| Cause::Integers.at(line)) }
+    fn new(parts: Parts, warnings: Vec<String>, integers: Integers) -> Self {
+        Self { parts, warnings, integers: integers.map(|(line, count)| (Some(line), count)) }
     }
 }
 
 fn parse(bytes: Vec<u8>, format: Format, options: &ReadOptions) -> Result<ProblemFile, Fault> {
     let bare = |problem| {
         let problem = with_sense(problem, options.sense);
-        ProblemFile { problem, names: None, warnings: Vec::new(), model: None }
+        let size = Size {
+            variables: problem.c.len(),
+            rows: problem.b.len(),
+            coefficients: problem.a.values.len(),
+        };
+        ProblemFile { problem, names: None, warnings: Vec::new(), model: None, size, integers: 0 }
     };
     // Lowering is where memory peaks, so each reader's text is gone by then.
     let Parsed { mut parts, mut warnings, integers } = match format {
@@ -240,7 +256,9 @@ fn parse(bytes: Vec<u8>, format: Format, options: &ReadOptions) -> Result<Proble
         Format::Scs => return Ok(bare(scs::parse(&bytes)?)),
     };
     match integers {
-        Some(refusal) if !options.relax_integers => return Err(refusal),
+        Some((line, _)) if !options.relax_integers => {
+            return Err(Fault { line, cause: Cause::Integers });
+        }
         Some(_) => warnings.push("integer variables are treated as continuous".into()),
         None => {}
     }
@@ -248,7 +266,15 @@ fn parse(bytes: Vec<u8>, format: Format, options: &ReadOptions) -> Result<Proble
     let problem = parts.to_problem()?;
     let has_names = !matches!(format, Format::Cbf | Format::Sdpa | Format::Sedumi);
     let names = has_names.then(|| parts.names()).transpose()?;
-    Ok(ProblemFile { problem, names, warnings, model: Some(Model::from_parts(parts)) })
+    let (size, integers) = (parts.size(), integers.map_or(0, |(_, count)| count));
+    Ok(ProblemFile {
+        problem,
+        names,
+        warnings,
+        model: Some(Model::from_parts(parts)),
+        size,
+        integers,
+    })
 }
 
 /// The standard form is always minimised, so the other sense negates it.

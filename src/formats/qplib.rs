@@ -2,13 +2,17 @@
 //! which are there.
 
 use std::collections::BTreeMap;
+use std::iter::Peekable;
 
 use super::declared::Declared;
 use super::error::{Fault, malformed, quoted};
 use super::fields::{finite, number, numbered_lines, sense, whole};
 use super::quadratic::{Products, add_cones};
-use super::{Cause, Parsed};
+use super::{Cause, Integers, Parsed};
 use crate::model::{Entry, Interval, Parts, Set};
+
+const CROSS_TERMS: &str = "an entry v off the diagonal adds v/2 times its two variables, as in the library's own files; \
+                           GALAHAD means twice that, so double such entries in a file of its kind";
 
 /// The letters are for the objective, the variables and the constraints.
 pub(super) fn is_type(word: &str) -> bool {
@@ -20,14 +24,19 @@ pub(super) fn is_type(word: &str) -> bool {
 pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     let lines = numbered_lines(text).map(|(number, line)| (number, line.trim_start()));
     let lines = lines.filter(|(_, line)| !line.is_empty() && !line.starts_with(['#', '!', '%']));
-    let mut lines = Lines { lines: Box::new(lines), number: 1 };
-    let (mut parts, products, integer_line) =
+    let lines: Box<dyn Iterator<Item = _>> = Box::new(lines);
+    let mut lines = Lines { lines: lines.peekable(), number: 1 };
+    let is_from_library = lines.lines.peek().is_some_and(|line| line.1.starts_with("QPLIB_"));
+    let (mut parts, products, integers) =
         read(&mut lines).map_err(|cause| cause.at(lines.number))?;
-    let warnings = add_cones(&mut parts, products)?;
-    Ok(Parsed::new(parts, warnings, integer_line))
+    let mut entries = parts.hessian.iter().chain(products.iter().flat_map(|row| &row.entries));
+    let is_ambiguous = !is_from_library && entries.any(|entry| entry.row != entry.column);
+    let mut warnings = add_cones(&mut parts, products)?;
+    warnings.extend(is_ambiguous.then(|| CROSS_TERMS.into()));
+    Ok(Parsed::new(parts, warnings, integers))
 }
 
-fn read(lines: &mut Lines) -> Result<(Parts, Vec<Products>, Option<usize>), Cause> {
+fn read(lines: &mut Lines) -> Result<(Parts, Vec<Products>, Integers), Cause> {
     let ([_], [letters]) = (lines.fields("the problem's name")?, lines.fields("its type")?);
     let (&[objective, variables, constraints], true) =
         (letters.to_ascii_uppercase().as_bytes(), is_type(letters))
@@ -104,8 +113,10 @@ fn read(lines: &mut Lines) -> Result<(Parts, Vec<Products>, Option<usize>), Caus
     } else {
         intervals("bounds", n)?
     };
+    let mut integers = n;
     if b"MG".contains(&variables) {
         let kinds = filled(lines.vector("kinds of variables", n, finite)?, n);
+        integers = kinds.iter().filter(|&&kind| kind != 0.0).count();
         for (bounds, _) in bounds.iter_mut().zip(kinds).filter(|&(_, kind)| kind == 2.0) {
             *bounds = Interval { lower: bounds.lower.max(0.0), upper: bounds.upper.min(1.0) };
         }
@@ -117,14 +128,18 @@ fn read(lines: &mut Lines) -> Result<(Parts, Vec<Products>, Option<usize>), Caus
         let column = parts.add_variable(name, bounds);
         parts.costs[column as usize] = cost;
     }
-    for (name, sides) in lines.names('c', m)?.iter().zip(sides) {
+    let is_over = !has_rows && lines.lines.peek().is_none();
+    let row_names = if is_over { Vec::new() } else { lines.names('c', m)? };
+    for (name, sides) in row_names.iter().zip(sides) {
         parts.add_constraint(name, Set::Interval(sides));
     }
     match lines.field("") {
         Ok(extra) => {
             Err(malformed!("expected nothing after the names, but found {}", quoted(extra)))
         }
-        Err(_) => Ok((parts, products.into_values().collect(), integer_line)),
+        Err(_) => {
+            Ok((parts, products.into_values().collect(), integer_line.map(|line| (line, integers))))
+        }
     }
 }
 
@@ -145,20 +160,21 @@ fn index(field: &str, count: usize) -> Result<u32, Cause> {
 }
 
 struct Lines<'a> {
-    lines: Box<dyn Iterator<Item = (usize, &'a str)> + 'a>,
+    lines: Peekable<Box<dyn Iterator<Item = (usize, &'a str)> + 'a>>,
     number: usize,
 }
 
 impl<'a> Lines<'a> {
-    /// The rest of a line is a remark, so it must not start with a number.
+    /// The rest of a line is a remark, so it must not be just numbers.
     fn fields<const N: usize>(&mut self, what: &str) -> Result<[&'a str; N], Cause> {
         let cut_short = || malformed!("the file ends before {what}: it may be cut short");
         let (line_number, line) = self.lines.next().ok_or_else(cut_short)?;
         self.number = line_number;
         let mut words = line.split('#').next().unwrap_or("").split_whitespace();
         let fields = std::array::from_fn(|_| words.next().unwrap_or(""));
+        let mut rest = words.peekable();
         let has_more =
-            words.next().is_some_and(|word| finite(word).is_ok() && finite(fields[0]).is_ok());
+            rest.peek().is_some() && rest.chain([fields[0]]).all(|word| finite(word).is_ok());
         if fields[N - 1].is_empty() || has_more {
             Err(malformed!("expected {what}, in {N} field{}", if N > 1 { "s" } else { "" }))
         } else {

@@ -37,8 +37,7 @@ pub fn write_sol<'a>(
     };
     let mut lists =
         point.map(|(point, _)| items(point, Contents(contents))).transpose()?.unwrap_or_default();
-    ALPHABET
-        .spell(lists.each_mut().map(|list| list.iter_mut().map(|item| &mut item.name).collect()));
+    spell(&mut lists);
 
     let mut out = BufWriter::new(out);
     writeln!(out, "Model status\n{status}\n\n# Primal solution values")?;
@@ -68,6 +67,11 @@ pub fn write_sol<'a>(
         })?;
     }
     Ok(out.flush()?)
+}
+
+pub(super) fn spell(lists: &mut [Vec<Item>; 2]) {
+    ALPHABET
+        .spell(lists.each_mut().map(|list| list.iter_mut().map(|item| &mut item.name).collect()));
 }
 
 /// HiGHS's number for the status of each variable, and of each constraint.

@@ -1,22 +1,19 @@
 //! Reads the solution file back.
 
-use std::collections::BTreeMap;
+use std::fmt;
 use std::path::Path;
 
-use foldhash::HashMap;
 use serde::Deserialize;
+use serde::de::{Deserializer, MapAccess, Visitor};
 
+use super::by_name::{Listed, Pairs};
 use super::error::{Fault, malformed, quoted};
 use super::number::{Number, Numbers, Whole};
-use super::write::Decimal;
-use super::{Cause, ReadError, json, source, text};
-use crate::model::Names;
+use super::{Cause, ReadError, json, sol_reader, source, text};
 use crate::verify::Claim;
-use crate::{Basis, Error, NoiseRows, Settings, Stopping};
+use crate::{Basis, NoiseRows, Settings, Stopping};
 
 const VERSION: usize = 1;
-/// A number by name may differ from its vector's by this share, as printing may round it.
-const AGREEMENT: f64 = 1e-9;
 /// The statuses that come with a point: the verdict, then those that are none.
 const POINT_STATUSES: [&str; 5] =
     ["solved", "time_limit", "iteration_limit", "interrupted", "stalled"];
@@ -39,12 +36,38 @@ struct Document {
     noise_rows: Option<NoiseRows>,
     tight_rows: Option<Vec<Whole>>,
     zero_variables: Option<Vec<Whole>>,
-    values: Option<BTreeMap<String, Number>>,
-    duals: Option<BTreeMap<String, Number>>,
-    reduced_costs: Option<BTreeMap<String, Number>>,
+    values: Option<InOrder>,
+    duals: Option<InOrder>,
+    reduced_costs: Option<InOrder>,
 }
 
-/// What a solution file holds. A vector that its status lacks is empty.
+/// An object's members in the order of the text, which may be that of the vectors.
+#[derive(Default)]
+struct InOrder(Pairs);
+
+impl<'de> Deserialize<'de> for InOrder {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for InOrder {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object of numbers by name")
+    }
+
+    fn visit_map<M: MapAccess<'de>>(mut self, mut members: M) -> Result<Self, M::Error> {
+        while let Some((name, Number(number))) = members.next_entry()? {
+            self.0.push((name, number));
+        }
+        Ok(self)
+    }
+}
+
+/// What a solution file holds. A vector that its status lacks is empty. A file of names and numbers has
+/// none until it is [fitted](Self::fit) to a problem.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SolutionFile {
@@ -64,8 +87,9 @@ pub struct SolutionFile {
     pub settings: Settings,
     /// A vertex's basis.
     pub basis: Option<Basis>,
-    /// The values, the duals and the reduced costs.
-    by_name: [Vec<(String, f64)>; 3],
+    pub(super) listed: Listed,
+    /// Whether y is known.
+    pub(super) has_duals: bool,
 }
 
 impl SolutionFile {
@@ -75,53 +99,18 @@ impl SolutionFile {
         match self.status.as_str() {
             "infeasible" => Claim::Infeasible { y },
             "unbounded" => Claim::Unbounded { x, s, feasible_x },
-            _ => Claim::Solved { x, y, s, objective: *objective },
+            _ if self.has_duals => Claim::Solved { x, y, s, objective: *objective },
+            _ => Claim::Feasible { x, objective: *objective },
         }
     }
 
-    /// A sentence for each value, dual or reduced cost that the file gives by name, and that does not
-    /// follow from its x and y. [`crate::Problem::verify`] tests only those.
-    pub fn disagreements(&self, names: &Names) -> Result<Vec<String>, Error> {
-        if self.by_name.iter().all(Vec::is_empty) {
-            return Ok(Vec::new());
-        }
-        let values = self.x.iter().enumerate().filter_map(|(j, &x)| Some((names.variable(j)?, x)));
-        let (duals, reduced_costs) = match self.claim() {
-            Claim::Solved { y, .. } => (names.duals(y)?, names.reduced_costs(y)?),
-            _ => <_>::default(),
-        };
-        let lists = [
-            ("value", "x", values.collect()),
-            ("dual", "y", duals),
-            ("reduced cost", "y", reduced_costs),
-        ];
-        let mut sentences = Vec::new();
-        for ((what, vector, true_ones), given) in lists.into_iter().zip(&self.by_name) {
-            // Of a repeated name JSON keeps the last, as this does.
-            let true_ones = HashMap::<&str, f64>::from_iter(true_ones);
-            sentences.extend(given.iter().filter_map(|(name, number)| {
-                let truth = match true_ones.get(&**name) {
-                    Some(truth)
-                        if truth == number || (truth - number).abs() <= AGREEMENT * truth.abs() =>
-                    {
-                        return None;
-                    }
-                    Some(truth) => format!("{vector} makes it {}", Decimal(*truth)),
-                    None => "the problem has none of that name".into(),
-                };
-                Some(format!(
-                    "The {what} of {} is given as {}, but {truth}.",
-                    quoted(name),
-                    Decimal(*number)
-                ))
-            }));
-        }
-        Ok(sentences)
+    pub(super) fn is_certificate(&self) -> bool {
+        matches!(&*self.status, "infeasible" | "unbounded")
     }
 }
 
-/// Reads a file that [`super::write_solution`] wrote, packed or not. Only `status` and its
-/// vectors are required, so another program can write one too.
+/// Reads a file that [`super::write_solution`] or [`super::write_sol`] wrote, or `name value` lines, packed or
+/// not. In JSON only `status` and its vectors, or `values`, are required, so another program can write one too.
 pub fn read_solution(path: impl AsRef<Path>) -> Result<SolutionFile, ReadError> {
     let path = path.as_ref();
     let read = || {
@@ -134,18 +123,34 @@ pub fn read_solution(path: impl AsRef<Path>) -> Result<SolutionFile, ReadError> 
 
 fn parse(text: &str) -> Result<SolutionFile, Fault> {
     if !text.trim_start().starts_with('{') {
-        return Err(
-            malformed!("a solution file must be a JSON object, which starts with {{; a .sol file cannot be read back, and a .bas file holds no values").into()
-        );
+        let sol_reader::Answer { status, objective, listed } = sol_reader::parse(text)?;
+        let status = match status.as_deref() {
+            Some("Optimal") | None => "solved".into(),
+            Some(words) => quoted(words).to_string(),
+        };
+        let (x, y, s, feasible_x, settings) = <_>::default();
+        return Ok(SolutionFile {
+            status,
+            objective,
+            x,
+            y,
+            s,
+            feasible_x,
+            settings,
+            basis: None,
+            listed,
+            has_duals: false,
+        });
     }
     let document: Document = json::from_text(text)?;
     if let Some(Whole(version)) = document.version.filter(|version| version.0 != VERSION) {
         return Err(Cause::Unsupported(format!("version {version} of the solution file")).into());
     }
-    let status = document.status;
+    let (status, is_by_name) = (document.status, document.x.is_none() && document.values.is_some());
     let needed: &[&str] = match status.as_str() {
         "infeasible" => &["y"],
         "unbounded" => &["x", "s", "feasible_x"],
+        status if POINT_STATUSES.contains(&status) && is_by_name => &[],
         status if POINT_STATUSES.contains(&status) => &["x", "y", "s"],
         _ => {
             let (found, known) = (quoted(&status), POINT_STATUSES.join(", "));
@@ -170,7 +175,7 @@ fn parse(text: &str) -> Result<SolutionFile, Fault> {
         }
         Ok::<_, Cause>(marks)
     };
-    let basis = match document.tight_rows.zip(document.zero_variables) {
+    let basis = match document.tight_rows.zip(document.zero_variables).filter(|_| !is_by_name) {
         Some((rows, variables)) => Some(Basis::new(
             marks("tight_rows", rows, y.len())?,
             marks("zero_variables", variables, x.len())?,
@@ -189,7 +194,20 @@ fn parse(text: &str) -> Result<SolutionFile, Fault> {
     };
     settings.validate()?;
     let objective = document.objective.map(|number| number.0);
-    let by_name = [document.values, document.duals, document.reduced_costs]
-        .map(|list| list.into_iter().flatten().map(|(name, number)| (name, number.0)).collect());
-    Ok(SolutionFile { status, objective, x, y, s, feasible_x, settings, basis, by_name })
+    let [values, reduced_costs, duals] = [document.values, document.reduced_costs, document.duals]
+        .map(|list| list.unwrap_or_default().0);
+    let listed =
+        Listed { values: [values, Vec::new()], duals: [reduced_costs, duals], ..<_>::default() };
+    Ok(SolutionFile {
+        status,
+        objective,
+        x,
+        y,
+        s,
+        feasible_x,
+        settings,
+        basis,
+        listed,
+        has_duals: !is_by_name,
+    })
 }

@@ -124,6 +124,12 @@ impl Names {
         (self.rates[row] != 0.0).then_some((index as usize, self.rates[row]))
     }
 
+    /// The constraint behind a row, unless the row is a bound.
+    pub(crate) fn constraint_of(&self, row: usize) -> Option<usize> {
+        let Source::Constraint(index) = *self.sources.get(row)? else { return None };
+        Some(index as usize)
+    }
+
     pub(crate) fn prices(&self, y: &[f64]) -> Result<Prices, Error> {
         require_size("the length of y", y.len(), self.sources.len(), "the number of rows of A")?;
         let mut prices = Prices::default();

@@ -7,8 +7,8 @@ use cones::PowerCone;
 
 use super::Mistake;
 use super::names::NameList;
-use crate::Sense;
 use crate::base::matrix::Matrix;
+use crate::{Sense, Size};
 
 /// Each row is an affine function, and each constraint puts a run of rows in a set.
 ///
@@ -82,6 +82,24 @@ impl Parts {
     pub fn by_rows(&self) -> Matrix {
         let mirrored = self.entries.iter().map(Entry::triplet).map(|(i, j, value)| (j, i, value));
         Matrix::from_entries((self.bounds.len(), self.constants.len()), mirrored)
+    }
+
+    /// Without free rows, and with a quadratic row counted in place of its cone.
+    pub fn size(&self) -> Size {
+        let is_own = |(index, &set): (usize, &Set)| {
+            let is_free =
+                set.sides() == Some(Interval::FREE) && self.quadratic_row_at(index).is_none();
+            std::iter::repeat_n(
+                !is_free && self.quadratic_row_with_cone(index).is_none(),
+                set.rows(),
+            )
+        };
+        let own = Vec::from_iter(self.sets.iter().enumerate().flat_map(is_own));
+        Size {
+            variables: self.bounds.len(),
+            rows: own.iter().filter(|&&is_own| is_own).count(),
+            coefficients: self.entries.iter().filter(|entry| own[entry.row as usize]).count(),
+        }
     }
 
     pub fn quadratic_row_at(&self, constraint: usize) -> Option<&QuadraticRow> {

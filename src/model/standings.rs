@@ -101,10 +101,14 @@ impl Names {
         self.constraints.get(index)
     }
 
+    pub(crate) fn is_lower_side(&self, row: usize) -> bool {
+        self.rates[row] * self.sign > 0.0
+    }
+
     /// The rows of each variable's bounds, and those of each constraint.
     pub(crate) fn sides(&self, variables: usize) -> [Vec<Sides>; 2] {
         let mut lists = [vec![[None; 2]; variables], Vec::new()];
-        for (row, &rate) in self.rates.iter().enumerate().filter(|(_, rate)| **rate != 0.0) {
+        for row in (0..self.rates.len()).filter(|&row| self.rates[row] != 0.0) {
             let (list, index) = match self.sources[row] {
                 Source::Constraint(i) => (&mut lists[1], i as usize),
                 Source::Fixed(j) | Source::Lower(j) | Source::Upper(j) => {
@@ -112,7 +116,7 @@ impl Names {
                 }
             };
             list.resize(list.len().max(index + 1), [None; 2]);
-            list[index][usize::from(rate * self.sign < 0.0)] = Some(row);
+            list[index][usize::from(!self.is_lower_side(row))] = Some(row);
         }
         lists
     }

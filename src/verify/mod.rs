@@ -50,6 +50,13 @@ pub enum Claim<'a> {
         /// A point to start from.
         feasible_x: &'a [f64],
     },
+    /// The point meets the constraints, which is all that x can show without multipliers.
+    Feasible {
+        /// The variables.
+        x: &'a [f64],
+        /// The objective there, if that is claimed too.
+        objective: Option<f64>,
+    },
 }
 
 /// Without a verdict, the best point is checked as if it were a solution.
@@ -110,6 +117,12 @@ impl Problem {
                 // Without convexity, the conditions hold at saddle points too.
                 self.check_convexity()?;
                 point::optimality(problem, [x, y, s], objective, settings)
+            }
+            Claim::Feasible { x, objective } => {
+                by_column("the length of x", x)?;
+                let objective =
+                    objective.map(|claimed| point::objective(problem, x, claimed, 0.0, settings));
+                [point::feasibility(problem, x, settings)].into_iter().chain(objective).collect()
             }
             Claim::Infeasible { y } => {
                 by_row("the length of y", y)?;

@@ -60,13 +60,26 @@ pub(crate) fn optimality(
             ));
         }
     }
-    if let Some(claimed) = objective {
-        let sign = if problem.sense == Sense::Maximise { -1.0 } else { 1.0 };
-        let error = problem.offset + sign * (0.5 * xpx + cx) - claimed;
-        let allowed = gap_allowed + 4.0 * f64::EPSILON * problem.offset.abs();
-        checks.push(Check::of(Test::Objective, [Finding::new(Place::Whole, error, allowed)]));
-    }
+    checks.extend(objective.map(|claimed| self::objective(problem, x, claimed, by, settings)));
     checks
+}
+
+/// The error may be as large as the gap's, whose third term is `by`.
+pub(super) fn objective(
+    problem: &Problem,
+    x: &[f64],
+    claimed: f64,
+    by: f64,
+    settings: &Settings,
+) -> Check {
+    let [xpx, cx] =
+        [&values(&p_times(problem, x)), &problem.c].map(|u| Sum::of_products(u, x).value);
+    let sign = if problem.sense == Sense::Maximise { -1.0 } else { 1.0 };
+    let error = problem.offset + sign * (0.5 * xpx + cx) - claimed;
+    let allowed = settings.eps_abs
+        + settings.eps_rel * max_norm(&[xpx, cx, by])
+        + 4.0 * f64::EPSILON * problem.offset.abs();
+    Check::of(Test::Objective, [Finding::new(Place::Whole, error, allowed)])
 }
 
 /// The tests of the rows, for an x that comes without slacks.

@@ -81,7 +81,7 @@ pub enum Test {
     RayRows,
     /// Each entry of a ray's Px is small.
     RayCurvature,
-    /// The point from which a ray starts meets the constraints.
+    /// A point without multipliers, such as the start of a ray, meets the constraints.
     FeasiblePoint,
     /// b − Ax meets each cone's nearest tangents, on their own scale. Strict rule only.
     Tangents,

@@ -3,6 +3,7 @@
 #![cfg(feature = "cli")]
 
 mod answers;
+mod by_name;
 mod callers;
 mod files;
 mod solving;

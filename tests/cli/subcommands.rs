@@ -46,21 +46,38 @@ fn completions_and_the_manual_page_know_every_subcommand() {
 }
 
 #[test]
-fn a_false_number_by_name_is_not_verified() {
-    let (folder, (_, solution)) = (tempdir().unwrap(), run_with_output("data/diet.mps", ""));
-    let path = folder.path().join("edited.json");
-    for (key, name, expected) in [
-        ("values", "oats", r#"The value of "oats" is given as 2.5, but x makes it 3."#),
-        ("duals", "fibre", "but y makes it 0."),
-        ("reduced_costs", "rye", "has none of that name"),
+fn sizes_are_the_files_own_and_integers_are_counted() {
+    let folder = tempdir().unwrap();
+    let text =
+        "min x + y\nst\n a: x + y >= 1\n b: x - z <= 3\nbounds\n x <= 4\ngeneral\n x y x\nend\n";
+    fs::write(folder.path().join("a.lp"), text).unwrap();
+    let info: Value =
+        serde_json::from_str(&run(&mut andercone(&folder, "info a.lp --json")).stdout).unwrap();
+    assert_eq!([&info["rows"], &info["integers"], &info["standard_form"]["rows"]], [2, 2, 6]);
+    assert!(run(&mut andercone(&folder, "info a.lp")).stdout.contains("Integers    2,"));
+    let Run { stderr, .. } = run(&mut andercone(&folder, "a.lp --relax-integers"));
+    assert!(
+        stderr.contains("3 variables, 2 rows, 4 coefficients\nstandard form: 3 variables, 6 rows"),
+        "{stderr}"
+    );
+}
+
+#[test]
+fn explain_prints_each_row() {
+    let folder = tempdir().unwrap();
+    let long = String::from_iter((1..=12).map(|j| format!(" + x{j}")));
+    for (rows, expected) in [
+        (
+            format!("a: -2 y {long} <= 1\n b: x1 - 2 y >= 3"),
+            [
+                "a: -2 y + x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + ... (3 more) <= 1\n",
+                "b: -2 y + x1 >= 3\n",
+            ],
+        ),
+        ("a: y + [ x^2 ] <= 1\n b: x = 3".into(), ["a: y + [ x^2 ] <= 1\n", "b: x = 3\n"]),
     ] {
-        let mut edited = solution.clone();
-        edited[key][name] = json!(2.5);
-        fs::write(&path, edited.to_string()).unwrap();
-        let Run { code, stdout, .. } = run(subcommand("verify", "data/diet.mps", "").arg(&path));
-        assert!(
-            code == Some(1) && stdout.contains("NOT verified") && stdout.contains(expected),
-            "{stdout}"
-        );
+        fs::write(folder.path().join("a.lp"), format!("min y\nst\n {rows}\nend\n")).unwrap();
+        let Run { stdout, .. } = run(&mut andercone(&folder, "explain a.lp"));
+        assert!(expected.iter().all(|row| stdout.contains(row)), "{stdout}");
     }
 }

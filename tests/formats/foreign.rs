@@ -135,12 +135,35 @@ fn binary_nl_is_read_as_its_text_is() {
 }
 
 #[test]
-fn no_cut_changes_the_problem() {
+fn qplib_may_have_remarks_that_start_with_a_number() {
+    // Minimise x² − 2x over [0, 5]. Without rows, the count of their names may be left out.
+    let text =
+        "T|QCB|minimize|1|1|1 1 2.0 1 line of H|-2|0|0|1e20|0|0|5|0|0|0|0|0|0|".replace('|', "\n");
+    assert_relative_eq!(optimum(&read("a.qplib", &text).problem), -1.0, epsilon = 1e-6);
+    assert!(read("a.qplib", case("cross_term.qplib")).warnings[0].contains("GALAHAD means twice"));
+}
+
+#[test]
+fn an_nl_header_may_count_entries_that_are_only_in_expressions() {
+    // Minimise x with x² ≤ 4, as SCIP writes it.
+    let text = "g3 1 1 0|1 1 1 0 0|1 0|0 0|1 1 0|0 0 0 1|0 0 0 0 0|1 1|3 1|0 0 0 0 0|b|3|r|1 4|C0|o2|v0|v0|O0 0|n0|G0 1|0 1";
+    assert_relative_eq!(
+        optimum(&read("a.nl", text.replace('|', "\n")).problem),
+        -2.0,
+        epsilon = 1e-5
+    );
+}
+
+#[test]
+fn no_cut_changes_the_problem_without_a_word() {
     for name in CASES {
         let (bytes, whole) = (case(name), read(name, case(name)));
         for length in 0..bytes.len() {
             assert!(
-                try_read(name, &bytes[..length]).ok().is_none_or(|file| file == whole),
+                try_read(name, &bytes[..length])
+                    .ok()
+                    .is_none_or(|file| file.problem == whole.problem && file.names == whole.names
+                        || file.warnings.iter().any(|it| it.contains("cut short"))),
                 "{name}, {length} bytes"
             );
         }

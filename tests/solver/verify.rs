@@ -161,7 +161,7 @@ fn a_faulty_solution_file_is_refused_with_its_cause() {
         (r#"{"status": "infeasible", "y": [1], "version": 2}"#, "version 2"),
         (r#"{"status": "infeasible", "y": [1], "eps_infeas": -1}"#, "eps_infeas is -1"),
         (r#"{"y": [1]}"#, "missing field `status`"),
-        ("Model status\nOptimal\n", "must be a JSON object"),
+        ("Model status\nOptimal\n", "holds no values"),
     ] {
         std::fs::write(&path, text).unwrap();
         let message = formats::read_solution(&path).unwrap_err().to_string();

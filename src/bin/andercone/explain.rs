@@ -1,9 +1,10 @@
 //! `andercone explain`.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use andercone::explain::{Conflict, Explanation};
-use andercone::formats::ProblemFile;
+use andercone::formats::{self, ProblemFile};
 use andercone::model::{Names, Origin};
 use andercone::verify::Place;
 use andercone::{Problem, Reason, Settings};
@@ -83,7 +84,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
 fn lines(explanation: &Explanation, file: &ProblemFile) -> Vec<String> {
     let names = file.names.as_ref();
     match explanation {
-        Explanation::Conflict(conflict) => conflict_lines(conflict, &file.problem, names),
+        Explanation::Conflict(conflict) => conflict_lines(conflict, file),
         Explanation::Runaway(variables) => {
             let row = |&(column, rate): &(usize, f64)| {
                 let way = if rate > 0.0 { "rises" } else { "falls" };
@@ -106,12 +107,20 @@ fn lines(explanation: &Explanation, file: &ProblemFile) -> Vec<String> {
     }
 }
 
-fn conflict_lines(conflict: &Conflict, problem: &Problem, names: Option<&Names>) -> Vec<String> {
+fn conflict_lines(conflict: &Conflict, file: &ProblemFile) -> Vec<String> {
+    let (problem, names) = (&file.problem, file.names.as_ref());
     let (mut constraints, mut bounds) = (Vec::new(), Vec::new());
-    for member in &conflict.members {
+    let first_row = |member: &Place| match member {
+        Place::Row(row) | Place::Cone(Range { start: row, .. }) => *row,
+        _ => usize::MAX,
+    };
+    let texts = formats::row_texts(file, &Vec::from_iter(conflict.members.iter().map(first_row)));
+    for (member, text) in conflict.members.iter().zip(texts) {
         match bound(member, problem, names) {
             Some(row) => bounds.push(row),
-            None => constraints.push(place(member, names)),
+            None => constraints.push(
+                place(member, names) + &text.map_or(String::new(), |text| format!(": {text}")),
+            ),
         }
     }
     let size = format!(

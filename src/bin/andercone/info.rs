@@ -1,9 +1,13 @@
 //! `andercone info`.
 
+use std::collections::BTreeMap;
+
+use andercone::formats::ProblemFile;
 use andercone::model::{Names, Origin};
 use andercone::{Cones, Problem, Sense};
 use clap::Args;
 use cones::Cone;
+use serde_json::{Value, json};
 
 use crate::input::Input;
 use crate::summary::{counted, field, significant, variable};
@@ -16,27 +20,66 @@ const WIDE_RATIO: f64 = 1e9;
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
+    /// Print it as JSON
+    #[arg(long)]
+    json: bool,
 }
 
-pub fn run(Arguments { input }: &Arguments) -> Result<Exit, Failure> {
-    let file = input.read()?;
+pub fn run(Arguments { input, json }: &Arguments) -> Result<Exit, Failure> {
+    let mut file = input.with_integers_relaxed().read()?;
+    // Nothing is solved here, and the integers are counted below.
+    file.warnings.retain(|warning| !warning.starts_with("integer variables"));
     let (problem, names) = (&file.problem, file.names.as_ref());
     let spans = spans(problem, names);
-    let mut lines = sizes(problem);
+    let mut lines = sizes(&file);
     lines.extend(cones(problem.cones()));
     if !spans.is_empty() {
         lines.extend([String::new(), "Magnitudes, without zeros and infinities:".into()]);
     }
     lines.extend(spans.iter().map(Span::line));
     terminal::warn(&file.warnings);
-    terminal::print(&lines)?;
+    match json {
+        true => terminal::print_bytes(format!("{:#}\n", as_json(&file, &spans)).as_bytes())?,
+        false => terminal::print(&lines)?,
+    }
     let warnings: Vec<_> = spans.iter().filter_map(|span| span.warning(names)).collect();
     terminal::warn(&warnings);
     Ok(Exit::Proven)
 }
 
-fn sizes(problem: &Problem) -> Vec<String> {
-    let sense = if problem.sense() == Sense::Maximise { "maximise" } else { "minimise" };
+fn as_json(ProblemFile { problem, size, integers, .. }: &ProblemFile, spans: &[Span]) -> Value {
+    let mut cones = BTreeMap::<&str, Vec<usize>>::new();
+    problem
+        .cones()
+        .nonlinear()
+        .for_each(|(cone, rows)| cones.entry(cone.name()).or_default().push(rows.len()));
+    let magnitudes =
+        BTreeMap::from_iter(spans.iter().map(|span| (span.kind, span.ends.map(|end| end.0))));
+    json!({
+        "sense": sense(problem),
+        "constant": problem.offset(),
+        "variables": size.variables,
+        "integers": integers,
+        "rows": size.rows,
+        "coefficients": size.coefficients,
+        "quadratic_terms": problem.p().nnz(),
+        "standard_form": {
+            "rows": problem.b().len(),
+            "coefficients": problem.a().nnz(),
+            "equations": problem.cones().zero,
+            "inequalities": problem.cones().nonnegative,
+            "cones": cones,
+        },
+        "magnitudes": magnitudes,
+    })
+}
+
+fn sense(problem: &Problem) -> &'static str {
+    if problem.sense() == Sense::Maximise { "maximise" } else { "minimise" }
+}
+
+fn sizes(ProblemFile { problem, size, integers, .. }: &ProblemFile) -> Vec<String> {
+    let sense = sense(problem);
     let mut objective = match problem.p().nnz() {
         0 => format!("{sense}, linear"),
         terms => format!("{sense}, with {}", counted(terms, "quadratic term")),
@@ -52,12 +95,23 @@ fn sizes(problem: &Problem) -> Vec<String> {
         0 => count.to_string(),
         _ => format!("{count} ({odd} {remark})"),
     };
-    vec![
+    let standard = [(problem.b().len(), "row"), (problem.a().nnz(), "coefficient")]
+        .map(|(n, noun)| counted(n, noun));
+    let mut lines = vec![
         field("Objective", &objective),
-        field("Variables", &with(problem.c().len(), empty_columns, "in no row")),
-        field("Rows", &with(problem.b().len(), empty_rows, "linear and empty")),
-        field("Entries", &problem.a().nnz().to_string()),
-    ]
+        field("Variables", &with(size.variables, empty_columns, "in no row")),
+    ];
+    lines.extend(
+        (*integers > 0)
+            .then(|| field("Integers", &format!("{integers}, so solve needs --relax-integers"))),
+    );
+    lines.extend([
+        field("Rows", &with(size.rows, empty_rows, "linear and empty")),
+        field("Entries", &size.coefficients.to_string()),
+        String::new(),
+        field("Standard", &standard.join(", ")),
+    ]);
+    lines
 }
 
 fn cones(cones: &Cones) -> Vec<String> {

@@ -34,6 +34,10 @@ impl Input {
         Self { file: file.into(), ..self.clone() }
     }
 
+    pub fn with_integers_relaxed(&self) -> Self {
+        Self { relax_integers: true, ..self.clone() }
+    }
+
     pub fn read(&self) -> Result<ProblemFile, Failure> {
         let mut options = ReadOptions::default();
         options.format = self.format;

@@ -17,6 +17,7 @@ mod record;
 mod report;
 mod solve;
 mod standings;
+mod start;
 mod summary;
 mod terminal;
 mod verify;

@@ -36,7 +36,7 @@ pub struct Record {
     /// One check in 2 to this power is kept.
     thinning: u32,
     checks: usize,
-    sizes: String,
+    sizes: Vec<String>,
     summary: Vec<String>,
 }
 
@@ -89,7 +89,7 @@ impl Record {
         self.checks += 1;
     }
 
-    pub fn summarise(&mut self, sizes: String, summary: Vec<String>) {
+    pub fn summarise(&mut self, sizes: Vec<String>, summary: Vec<String>) {
         (self.sizes, self.summary) = (sizes, summary);
     }
 
@@ -123,7 +123,7 @@ impl Record {
     }
 
     fn log(&self, result: Result<&Outcome, &Failure>) -> Vec<String> {
-        let mut lines = Vec::from_iter(Some(self.sizes.clone()).filter(|sizes| !sizes.is_empty()));
+        let mut lines = self.sizes.clone();
         lines.extend(
             result
                 .iter()

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use andercone::formats::{self, Contents, ProblemFile};
+use andercone::formats::{Contents, ProblemFile};
 use andercone::model::Names;
 use andercone::{Error, Outcome, Reason, Settings, Solver, Verdict};
 use clap::{Args, Command, FromArgMatches};
@@ -18,6 +18,7 @@ use crate::output::has_extension;
 use crate::progress::Reporter;
 use crate::record::{self, Record};
 use crate::report::Show;
+use crate::start::{self, Start};
 use crate::{Exit, Failure, batch, summary, terminal};
 
 #[derive(Args)]
@@ -28,8 +29,8 @@ pub struct Arguments {
     /// More problems. Each then gets one line
     #[arg(value_name = "FILE", conflicts_with_all = ["output", "warm_start", "show", "log", "trace", "plot"])]
     more: Vec<PathBuf>,
-    /// Start from the point and any basis in this .json solution file, without presolve, or from this
-    /// .bas file
+    /// Start from the point and any basis in this solution file (.json, .sol or `name value` lines), without
+    /// presolve, or from this .bas file
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
     /// Write the solution or certificate to this .json file, the solution to this .sol or .csv file, or the
@@ -124,7 +125,12 @@ fn solve_one(
         (output.map(|output| output.kind), is_kind(&arguments.warm_start, "bas"));
     settings.vertex = arguments.vertex || is_from_basis || kind == Some(Kind::Bas);
     settings.ranging = arguments.ranging;
-    let ProblemFile { problem, names, mut warnings, model, .. } = input.read()?;
+    let file = input.read()?;
+    let start = arguments.warm_start.as_deref().filter(|_| !is_from_basis);
+    let start = start.map(|path| Start::read(path, &file)).transpose()?;
+    let mut sizes = summary::sizes(&file);
+    sizes[0] = input.about(&sizes[0]);
+    let ProblemFile { problem, names, mut warnings, model, .. } = file;
     let lists_rows = matches!(kind, Some(Kind::Sol | Kind::Csv)) || arguments.show.is_some();
     let model = model.filter(|_| lists_rows && names.is_some());
     catch_interrupts();
@@ -135,18 +141,16 @@ fn solve_one(
         false => terminal::warn(warnings),
     };
     warn(&warnings);
-    let (sizes, quiet) = (input.about(summary::sizes(&problem)), arguments.quiet || is_one_of_many);
-    if !quiet {
-        terminal::note(&sizes);
-    }
+    let quiet = arguments.quiet || is_one_of_many;
+    sizes.iter().filter(|_| !quiet).for_each(|line| terminal::note(line));
 
     let in_file = |error: Error| input.about(error);
     let mut solver =
         Solver::new_with(problem, &settings, |_| unless_interrupted()).map_err(in_file)?;
-    match &arguments.warm_start {
-        Some(path) if is_from_basis => start_from_basis(path, names.as_ref(), &mut solver)?,
-        Some(path) => start_from(path, &mut solver)?,
-        None => {}
+    match (start, &arguments.warm_start) {
+        (Some(start), _) => start.apply(&mut solver)?,
+        (None, Some(path)) => start::from_basis(path, names.as_ref(), &mut solver)?,
+        (None, None) => {}
     }
     let mut outcome = solve_watched(&mut solver, quiet, record).map_err(in_file)?;
     warn(&outcome.warnings);
@@ -193,29 +197,6 @@ fn is_kind(path: &Option<PathBuf>, extension: &str) -> bool {
         true => has_extension(&path.with_extension(""), extension),
         false => has_extension(path, extension),
     })
-}
-
-fn start_from_basis(
-    path: &Path,
-    names: Option<&Names>,
-    solver: &mut Solver,
-) -> Result<(), Failure> {
-    let names = &crate::answer::labels(names, solver.problem());
-    let basis =
-        formats::read_basis(path, solver.problem(), names).map_err(|error| error.to_string())?;
-    solver.start_from_basis(basis).map_err(|error| error.to_string())
-}
-
-fn start_from(path: &Path, solver: &mut Solver) -> Result<(), Failure> {
-    let start = formats::read_solution(path).map_err(|error| error.to_string())?;
-    let refusal = |cause: String| format!("cannot start from {}: {cause}", path.display());
-    if matches!(&*start.status, "infeasible" | "unbounded") {
-        return Err(refusal(format!("its status is {}, so it holds no point", start.status)));
-    }
-    let started = solver.warm_start(&start.x, &start.y, &start.s);
-    let basis =
-        started.and_then(|()| start.basis.map_or(Ok(()), |basis| solver.start_from_basis(basis)));
-    basis.map_err(|error| refusal(error.to_string()))
 }
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);

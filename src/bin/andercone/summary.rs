@@ -1,5 +1,6 @@
 //! The result, for a person to read.
 
+use andercone::formats::ProblemFile;
 use andercone::model::Names;
 use andercone::verify::Place;
 use andercone::{Diagnosis, Outcome, Point, Problem, Reason, Sense, Size, Statistics, Verdict};
@@ -15,14 +16,19 @@ const NEGLIGIBLE_SHARE: f64 = 0.02;
 /// A value above this is printed, however large the others are.
 const LARGEST_NOISE: f64 = 1e-3;
 
-pub fn sizes(problem: &Problem) -> String {
-    let mut sizes = vec![counted(problem.c().len(), "variable"), counted(problem.b().len(), "row")];
-    sizes.push(counted(problem.a().nnz(), "coefficient"));
-    let optional =
-        [(problem.p().nnz(), "quadratic term"), (problem.cones().nonlinear().count(), "cone")];
-    sizes
-        .extend(optional.iter().filter(|(count, _)| *count > 0).map(|&(n, noun)| counted(n, noun)));
-    sizes.join(", ")
+/// The file's own, and then the standard form's if they differ.
+pub fn sizes(ProblemFile { problem, size, .. }: &ProblemFile) -> Vec<String> {
+    let line = |rows: usize, coefficients: usize| {
+        let always = [(size.variables, "variable"), (rows, "row"), (coefficients, "coefficient")];
+        let optional =
+            [(problem.p().nnz(), "quadratic term"), (problem.cones().nonlinear().count(), "cone")];
+        let counts = always.into_iter().chain(optional.into_iter().filter(|(count, _)| *count > 0));
+        Vec::from_iter(counts.map(|(count, noun)| counted(count, noun))).join(", ")
+    };
+    let [own, standard] =
+        [line(size.rows, size.coefficients), line(problem.b().len(), problem.a().nnz())];
+    let standard = (own != standard).then(|| format!("standard form: {standard}"));
+    [own].into_iter().chain(standard).collect()
 }
 
 pub fn lines(answer: &Answer, show: Option<Show>) -> Vec<String> {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use andercone::formats::{self, ProblemFile, SolutionFile};
+use andercone::formats::{self, Fit, ProblemFile, SolutionFile};
 use andercone::model::Names;
 use andercone::verify::{Check, Claim, Finding, Place, Test};
 use andercone::{NoiseRows, Settings, Stopping};
@@ -13,14 +13,15 @@ use crate::summary::{cone_kind, counted, field, place, significant};
 use crate::{Exit, Failure, terminal};
 
 const MOST_DISAGREEMENTS: usize = 5;
-pub const EXIT_CODES: &str = "Exit codes: 0 verified; 1 not verified; 2 bad input or usage.";
+pub const EXIT_CODES: &str =
+    "Exit codes: 0 verified, or feasible; 1 not verified; 2 bad input or usage.";
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// The .json file that `solve --output` wrote
+    /// The answer: a .json or .sol file from `solve --output`, HiGHS's .sol, or `name value` lines
     solution: PathBuf,
     /// The absolute and relative tolerance of residuals [default: as recorded, else 1e-6]
     #[arg(long, value_name = "X", value_parser = tolerance)]
@@ -42,31 +43,34 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
-    let solution =
+    let mut solution =
         formats::read_solution(&arguments.solution).map_err(|error| error.to_string())?;
     let file = arguments.input.read()?;
     terminal::warn(&file.warnings);
-    if matches!(solution.claim(), Claim::Solved { .. }) {
-        arguments.input.check_convexity(&file.problem)?;
-    }
-    let settings = arguments.settings(&solution);
+    solution.settings = arguments.settings(&solution);
     let misfit = |error| {
         arguments.input.about(format!("{} does not fit it: {error}", arguments.solution.display()))
     };
-    let report = file.problem.verify(solution.claim(), &settings).map_err(misfit)?;
-    let disagreements = file
-        .names
-        .as_ref()
-        .map_or(Ok(Vec::new()), |names| solution.disagreements(names))
-        .map_err(misfit)?;
+    let Fit { disagreements, warnings, .. } = solution.fit(&file).map_err(misfit)?;
+    terminal::warn(&warnings);
+    let (settings, is_bare) =
+        (&solution.settings, matches!(solution.claim(), Claim::Feasible { .. }));
+    if matches!(solution.claim(), Claim::Solved { .. }) {
+        arguments.input.check_convexity(&file.problem)?;
+    }
+    let report = file.problem.verify(solution.claim(), settings).map_err(misfit)?;
 
     terminal::warn(&report.warnings);
     let passed = report.passed() && disagreements.is_empty();
-    let result = if passed { "verified" } else { "NOT verified" };
+    let result = match passed {
+        true if is_bare => "feasible; without duals, whether it is optimal is not tested",
+        true => "verified",
+        false => "NOT verified",
+    };
     let mut lines = vec![
         field("Result", result),
         field("Claim", &claim(&solution)),
-        field("Rule", &rule(solution.claim(), &settings)),
+        field("Rule", &rule(solution.claim(), settings)),
         String::new(),
         format!("{:<19}{:<8}{:>9}{:>9}  {}", "Test", "", "Error", "Allowed", "Worst at"),
     ];
@@ -99,6 +103,7 @@ fn claim(solution: &SolutionFile) -> String {
         (Claim::Solved { .. }, status) if status != "solved" => {
             format!("none ({status}); its best point is tested as a solution")
         }
+        (Claim::Feasible { .. }, _) => "a point".into(),
         (_, status) => status.into(),
     }
 }
@@ -109,7 +114,7 @@ fn rule(claim: Claim, settings: &Settings) -> String {
     if !matches!(claim, Claim::Infeasible { .. }) {
         text += &format!(", eps-abs {:e}, eps-rel {:e}", settings.eps_abs, settings.eps_rel);
     }
-    if !matches!(claim, Claim::Solved { .. }) {
+    if !matches!(claim, Claim::Solved { .. } | Claim::Feasible { .. }) {
         text += &format!(", eps-infeas {:e}", settings.eps_infeas);
     }
     text

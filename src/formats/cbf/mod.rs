@@ -30,8 +30,8 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     if !reader.has("BCOORD") && !reader.has("DCOORD") {
         warnings.push("there is no BCOORD or DCOORD: check that the file was not cut short".into());
     }
-    let integer_line = reader.integer_line;
-    Ok(Parsed::new(reader.into_parts(), warnings, integer_line))
+    let integers = reader.integer_line.map(|line| (line, reader.integers.len()));
+    Ok(Parsed::new(reader.into_parts(), warnings, integers))
 }
 
 #[derive(Default)]
@@ -45,6 +45,7 @@ struct Reader {
     rows: Scalars,
     matrix_rows: Matrices,
     integer_line: Option<usize>,
+    integers: foldhash::HashSet<u32>,
     /// Only its sense, offset, entries and power cones are filled while reading.
     parts: Parts,
     costs: Vec<(u32, f64)>,
@@ -97,7 +98,8 @@ impl Reader {
                 let line = lines.number;
                 lines.table("an integer variable", |[j]| {
                     self.integer_line = Some(line);
-                    index(j, self.variables.size, "variable").map(drop)
+                    self.integers.insert(index(j, self.variables.size, "variable")?);
+                    Ok(())
                 })?;
             }
             _ => self.coordinates(&keyword, line, lines)?,

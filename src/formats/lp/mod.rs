@@ -30,6 +30,8 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     let (escaped, is_gurobis) = (spelling::has_notice(text), comments::is_gurobis(text));
     let mut reader = Reader { escaped, is_gurobis, ..Reader::default() };
     reader.variables.constant = comments::constant(text);
+    (reader.is_or_tools, reader.stated_variables) =
+        (comments::is_or_tools(text), comments::scips_variable_count(text));
     let tokens = &mut Tokens::new(text, is_gurobis);
     reader.objective(tokens)?;
     let mut expected = "+, - or Subject To";
@@ -63,6 +65,8 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
 struct Reader<'a> {
     escaped: bool,
     is_gurobis: bool,
+    is_or_tools: bool,
+    stated_variables: Option<usize>,
     /// How many of the objective's terms have the shape that our writer gives every variable.
     spelt_terms: usize,
     /// Only its objective and entries are filled while reading.
@@ -74,6 +78,8 @@ struct Reader<'a> {
     /// The lines of rows whose names were taken, and of cuts.
     repeat_lines: Vec<usize>,
     cut_lines: Vec<usize>,
+    /// The lines of upper bounds that lift the lower bound too.
+    lifting_lines: Vec<usize>,
     /// Variables that first appear in a bound.
     unused: Vec<u32>,
     is_constant_fixed: bool,
@@ -82,6 +88,7 @@ struct Reader<'a> {
     bounds: Vec<(u32, Relation, f64)>,
     binaries: Vec<u32>,
     integer_line: Option<usize>,
+    integers: foldhash::HashSet<u32>,
     warnings: Vec<String>,
     sum: Sum,
 }
@@ -228,6 +235,10 @@ impl<'a> Reader<'a> {
             } else {
                 let relation =
                     tokens.relation().ok_or_else(|| tokens.unexpected("<=, >=, = or free"))?;
+                if self.is_or_tools && relation == Relation::AtMost {
+                    self.lifting_lines.push(tokens.line);
+                    self.bounds.push((column, Relation::AtLeast, f64::NEG_INFINITY));
+                }
                 self.bounds.push((column, relation, side(tokens)?));
             }
             return Ok(());
@@ -243,6 +254,7 @@ impl<'a> Reader<'a> {
     fn integer(&mut self, tokens: &mut Tokens<'a>, binary: bool) -> Result<(), Fault> {
         self.integer_line.get_or_insert(tokens.line);
         let column = self.variables.expect(tokens)?;
+        self.integers.insert(column);
         self.binaries.extend(binary.then_some(column));
         Ok(())
     }
@@ -264,6 +276,11 @@ impl<'a> Reader<'a> {
             Some(fault) => return Err(fault),
             None => {}
         }
+        if let Some(stated) = self.stated_variables.filter(|&stated| stated < variables.names.len())
+        {
+            let found = variables.names.len();
+            warnings.push(format!("the opening comment counts {stated} variables, but {found} were read: a name with a hyphen or a blank is read as two, which MPS avoids"));
+        }
         let mut warn = |lines: &[usize], text: &str| match lines {
             [] => {}
             [line] => warnings.push(format!("line {line}: {text}")),
@@ -272,6 +289,10 @@ impl<'a> Reader<'a> {
             }
         };
         warn(&self.repeat_lines, "a row's name is taken, so it gets a number, as in cap_2");
+        warn(
+            &self.lifting_lines,
+            "an upper bound alone leaves no lower bound, as OR-Tools means it; other readers keep 0",
+        );
         warn(&self.cut_lines, "user cuts are dropped");
         if let Some(&first) = self.unused.first() {
             let lines = Vec::from_iter(self.unused.iter().map(|&j| variables.lines[j as usize]));
@@ -282,7 +303,8 @@ impl<'a> Reader<'a> {
 
     fn finish(mut self) -> Result<Parsed, Fault> {
         self.review()?;
-        let Self { mut parts, mut warnings, integer_line, .. } = self;
+        let integers = self.integer_line.map(|line| (line, self.integers.len()));
+        let Self { mut parts, mut warnings, .. } = self;
         for name in &self.variables.names {
             parts.add_variable(name, Interval::NONNEGATIVE);
         }
@@ -312,7 +334,7 @@ impl<'a> Reader<'a> {
             parts.add_constraint(invented.as_deref().or(name).unwrap_or(""), Set::Interval(sides));
         }
         warnings.extend(quadratic::add_cones(&mut parts, self.products)?);
-        Ok(Parsed::new(parts, warnings, integer_line))
+        Ok(Parsed::new(parts, warnings, integers))
     }
 }
 

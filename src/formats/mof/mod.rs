@@ -52,9 +52,13 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
             added.map_err(|cause| within(format!("constraints[{index}]"))(cause))?;
         }
     }
-    let Reader { mut parts, products, has_integers, .. } = reader;
+    let Reader { mut parts, products, integers, .. } = reader;
     let warnings = add_cones(&mut parts, products)?;
-    Ok(Parsed { parts, warnings, integers: has_integers.then(|| Cause::Integers.into()) })
+    Ok(Parsed {
+        parts,
+        warnings,
+        integers: (!integers.is_empty()).then_some((None, integers.len())),
+    })
 }
 
 fn within(place: String) -> impl FnOnce(Cause) -> Cause {
@@ -70,7 +74,7 @@ struct Reader<'a> {
     parts: Parts,
     columns: HashMap<&'a str, u32>,
     products: Vec<Products>,
-    has_integers: bool,
+    integers: HashSet<u32>,
 }
 
 impl Reader<'_> {
@@ -121,15 +125,18 @@ impl Reader<'_> {
         Constraint { function, set, .. }: &Constraint,
     ) -> Result<(), Cause> {
         let ((terms, constants), (sides, is_integer)) = (function.affine()?, sets::interval(set)?);
-        self.has_integers |= is_integer;
         if function.kind == "Variable" {
             let column = self.column(terms[0].1)?;
+            self.integers.extend(is_integer.then_some(column));
             let bounds = &mut self.parts.bounds[column as usize];
             *bounds = Interval {
                 lower: bounds.lower.max(sides.lower),
                 upper: bounds.upper.min(sides.upper),
             };
             return Ok(());
+        }
+        if is_integer {
+            return Err(Cause::Unsupported("an expression that must be an integer".into()));
         }
         let sides =
             Interval { lower: sides.lower - constants[0], upper: sides.upper - constants[0] };

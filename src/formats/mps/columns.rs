@@ -38,7 +38,7 @@ impl Column<'_> {
 pub(super) struct Bound<'a> {
     pub set: Option<&'a str>,
     pub makes_integer: bool,
-    name: &'a str,
+    pub name: &'a str,
     lower: Option<f64>,
     upper: Option<f64>,
 }

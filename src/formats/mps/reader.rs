@@ -32,6 +32,7 @@ pub(super) struct Reader<'a> {
     last_columns: Vec<u32>,
     between_markers: bool,
     integer_line: Option<usize>,
+    integers: foldhash::HashSet<&'a str>,
     /// The first set named in the current section.
     set: Option<&'a str>,
     quadratics: Vec<Quadratic>,
@@ -174,6 +175,9 @@ impl<'a> Reader<'a> {
     #[inline]
     fn column(&mut self, name: &'a str, fields: &[&str]) -> Result<(), Cause> {
         let column = self.columns.enter(name, self.between_markers)?;
+        if self.between_markers {
+            self.integers.insert(name);
+        }
         for [row_name, value] in pairs(fields, "a column, then one or two rows with values")? {
             let (row, value) = (self.rows.find(row_name)?, finite(value)?);
             if std::mem::replace(&mut self.last_columns[row as usize], column) == column {
@@ -212,6 +216,7 @@ impl<'a> Reader<'a> {
         if self.is_first_set(bound.set, line) {
             self.columns.apply(&bound, line, &mut self.warnings)?;
             if bound.makes_integer {
+                self.integers.insert(bound.name);
                 self.integer_line.get_or_insert(line);
             }
         }
@@ -289,7 +294,7 @@ impl<'a> Reader<'a> {
         }
         let mut warnings = self.warnings.into_messages();
         warnings.extend(add_cones(&mut parts, products)?);
-        Ok(Parsed::new(parts, warnings, self.integer_line))
+        Ok(Parsed::new(parts, warnings, self.integer_line.map(|line| (line, self.integers.len()))))
     }
 }
 

@@ -8,6 +8,7 @@ use expressions::{Expressions, Polynomial};
 use words::{Words, cut_short};
 
 use super::error::{Fault, malformed};
+use super::fields::unfinished_last_line;
 use super::fields::{whole, widened};
 use super::quadratic::{Products, add_cones};
 use super::{Cause, Parsed, text};
@@ -22,7 +23,13 @@ pub(super) fn is_binary(start: &[u8]) -> bool {
 
 pub(super) fn parse(bytes: Vec<u8>) -> Result<Parsed, Fault> {
     let is_binary = is_binary(&bytes);
-    let bytes = if is_binary { bytes } else { text::decode(bytes)?.into_bytes() };
+    let (bytes, unfinished) = if is_binary {
+        (bytes, None)
+    } else {
+        let text = text::decode(bytes)?;
+        let unfinished = unfinished_last_line(&text);
+        ((text + "\n").into_bytes(), unfinished)
+    };
     let mut words = Words::new(&bytes);
     let header = Header::read(&mut words, bytes.len(), is_binary)
         .map_err(|cause| cause.at((words.line - 1).max(1)))?;
@@ -31,15 +38,23 @@ pub(super) fn parse(bytes: Vec<u8>) -> Result<Parsed, Fault> {
     while let Some(key) = words.key() {
         reader.segment(key, &mut words, &header).map_err(|cause| words.fault(cause))?;
     }
+    // SCIP counts entries of J that it does not write. G follows J, so it shows that nothing was cut.
+    let ([j, g], [all_j, all_g]) = (reader.listed, header.listed);
     let is_whole = [reader.bounds.len(), reader.sides.len()]
         == [header.variables, header.constraints]
-        && reader.listed == header.listed;
+        && g == all_g
+        && (j == all_j || j < all_j && g > 0);
     if !is_whole {
         return Err(words.fault(cut_short()));
     }
     let (mut parts, products) = reader.into_parts();
-    let warnings = add_cones(&mut parts, products)?;
-    Ok(Parsed::new(parts, warnings, header.has_integers.then_some(INTEGER_LINE)))
+    let mut warnings = add_cones(&mut parts, products)?;
+    warnings.extend(unfinished);
+    Ok(Parsed::new(
+        parts,
+        warnings,
+        (header.integers > 0).then_some((INTEGER_LINE, header.integers)),
+    ))
 }
 
 struct Header {
@@ -49,7 +64,7 @@ struct Header {
     defined: usize,
     /// The lengths of all the lists of J, and of G.
     listed: [usize; 2],
-    has_integers: bool,
+    integers: usize,
 }
 
 impl Header {
@@ -75,14 +90,14 @@ impl Header {
             }
         }
         let [variables, constraints, objectives, ..] = lines[2];
-        let (listed, has_integers) = ([lines[8][0], lines[8][1]], lines[INTEGER_LINE] != [0; 6]);
+        let listed = [lines[8][0], lines[8][1]];
         Ok(Self {
             variables,
             constraints,
             objectives,
             defined: lines[10].iter().sum(),
             listed,
-            has_integers,
+            integers: lines[INTEGER_LINE].into_iter().fold(0, usize::saturating_add),
         })
     }
 }

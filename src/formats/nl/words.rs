@@ -56,7 +56,6 @@ impl<'a> Words<'a> {
 
     fn word(&mut self) -> Result<&'a str, Cause> {
         self.skip_blanks();
-        // Something must follow, or a cut could have shortened it.
         let end = self
             .rest
             .iter()

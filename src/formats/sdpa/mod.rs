@@ -14,6 +14,7 @@ use crate::model::{Entry, Interval, Parts, Set};
 
 pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     let (mut reader, mut integer_line, mut last) = (Reader::default(), None, 1);
+    let mut integers = 0;
     for (number, line) in numbered_lines(text) {
         let line = line.trim_ascii_start();
         let opens = |section: &str| {
@@ -27,6 +28,8 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
                 "*RANK1 (a matrix of rank one, which is not convex)".into(),
             )
             .at(number));
+        } else if let (Some(_), Some(rest)) = (integer_line, line.strip_prefix('*')) {
+            integers += usize::from(rest.trim_ascii().parse::<usize>().is_ok());
         } else if !line.starts_with(['"', '*']) && fields(line).next().is_some() {
             reader.line(line, number).map_err(|cause| cause.at(number))?;
             last = number;
@@ -34,7 +37,7 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
     }
     reader.require_whole().map_err(|cause| cause.at(last))?;
     let warnings = Vec::from_iter(unfinished_last_line(text));
-    Ok(Parsed::new(reader.into_parts()?, warnings, integer_line))
+    Ok(Parsed::new(reader.into_parts()?, warnings, integer_line.map(|line| (line, integers))))
 }
 
 fn fields(line: &str) -> impl Iterator<Item = &str> {
