@@ -31,6 +31,8 @@ pub struct Fit {
     pub disagreements: Vec<String>,
     /// What was assumed, or could not be tested.
     pub warnings: Vec<String>,
+    /// Whether the answer has only names, and none of them is a variable's.
+    pub is_foreign: bool,
 }
 
 impl SolutionFile {
@@ -56,6 +58,8 @@ impl SolutionFile {
             return Ok(Fit {
                 disagreements: target.disagreements(self, [eps_abs, eps_rel])?,
                 warnings,
+                is_foreign: !self.listed.values[0].is_empty()
+                    && target.known(0, &self.listed.values).is_empty(),
             });
         }
         let mut disagreements = target.disagreements(self, [0.0, AGREEMENT])?;
@@ -74,7 +78,7 @@ impl SolutionFile {
                 (*self, disagreements) = (reordered, others);
             }
         }
-        Ok(Fit { disagreements, warnings: Vec::new() })
+        Ok(Fit { disagreements, ..Fit::default() })
     }
 }
 

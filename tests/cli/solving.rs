@@ -102,7 +102,7 @@ fn a_warm_start_saves_steps_and_must_fit() {
     let (_, warm) = run_with_output("data/diet.mps", &flags);
     assert_eq!(warm["status"], "solved");
     assert!(warm["iterations"].as_u64() < solution_in(&folder)["iterations"].as_u64());
-    assert_refused(&mut solve(SMALL, &flags), "out.json: the length of x is 6, but must be 2");
+    assert_refused(&mut solve(SMALL, &flags), "out.json: the problem has none of its variables");
     run(solve("data/infeasible_plan.mps", "-o").arg(&start));
     assert_refused(&mut solve(SMALL, &flags), "holds no point");
 }

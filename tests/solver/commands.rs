@@ -95,7 +95,8 @@ fn explain_keeps_a_quadratic_row_as_it_was_written_and_escapes_names() {
     let rows = " other: z + x <= 9\n disc: [ x^2 + y%1B^2 ] <= 1\n";
     let problem = format!("Minimize\n z\nSubject To\n{rows}Bounds\n y%1B >= 2\nEnd\n");
     desk.write("in.lp", &format!("\\ Names are percent-encoded.\n{problem}"));
-    let listed = ["1 constraint and 1 bound", "  disc\n", "  y\\u{1b} >= 2\n"];
+    let listed =
+        ["1 constraint and 1 bound", "  disc: [ x^2 + y\\u{1b}^2 ] <= 1\n", "  y\\u{1b} >= 2\n"];
     desk.expect("explain in.lp -o out.mps", 0, &listed);
     assert!(desk.read("out.mps").unwrap().contains("QCMATRIX"));
     desk.expect("explain out.mps", 0, &listed[..2]);

@@ -33,6 +33,9 @@ impl<'a> Start<'a> {
             solution.forget_vectors();
         }
         let fit = solution.fit(file).map_err(|error| refusal(path, error))?;
+        if fit.is_foreign {
+            return Err(refusal(path, "the problem has none of its variables"));
+        }
         terminal::warn(&fit.warnings);
         if let [first, ..] = &fit.disagreements[..] {
             let count = counted(fit.disagreements.len(), "number");
