@@ -123,7 +123,8 @@ pub fn read_solution(path: impl AsRef<Path>) -> Result<SolutionFile, ReadError> 
 
 fn parse(text: &str) -> Result<SolutionFile, Fault> {
     if !text.trim_start().starts_with('{') {
-        let sol_reader::Answer { status, objective, listed } = sol_reader::parse(text)?;
+        let sol_reader::Answer { status, objective, listed } =
+            sol_reader::parse(&text.replace('\u{a0}', " "))?;
         let status = match status.as_deref() {
             Some("Optimal") | None => "solved".into(),
             Some(words) => quoted(words).to_string(),

@@ -41,7 +41,7 @@ pub(super) fn parse(text: &str) -> Result<Parsed, Fault> {
 }
 
 fn fields(line: &str) -> impl Iterator<Item = &str> {
-    let blank = |c: char| c.is_ascii_whitespace() || matches!(c, ',' | '(' | ')' | '{' | '}' | '=');
+    let blank = |c: char| c.is_whitespace() || matches!(c, ',' | '(' | ')' | '{' | '}' | '=');
     line.split(blank).filter(|field| !field.is_empty()).take_while(|field| !field.starts_with('*'))
 }
 
