@@ -4,9 +4,11 @@
 //! Build a [`Problem`] from a [`Model`], from sparse matrices or from a [file](formats::read), and
 //! solve it for an [`Outcome`]. A [`Solver`] reports progress, and solves again after a change.
 //! The [`verify`] module rechecks an answer, and [`explain`] finds the conflict in an infeasible
-//! problem.
+//! problem. [`derivative`] differentiates a solution, and [`batch`] solves many problems of one pattern.
 
 mod base;
+pub mod batch;
+pub mod derivative;
 pub mod explain;
 pub mod formats;
 mod kkt;

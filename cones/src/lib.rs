@@ -3,6 +3,7 @@
 mod cone;
 mod eigen;
 mod geometry;
+mod jacobian;
 mod kind;
 mod kinds;
 mod mean;
@@ -25,6 +26,7 @@ pub use validate::InvalidCone;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::geometry::{Geometry, Tangent, Tangents};
+    pub use crate::jacobian::{Boundary, Eigenbasis, Jacobian, Linearisation, Sharpness};
     pub use crate::kind::{Kind, Mixing, Names, Side};
     pub use crate::kinds::{MatrixScaling, MatrixScratch, Shape, families};
     pub use crate::newton::{Block, Family, Pair, Scaling};

@@ -11,6 +11,8 @@ The modules `scs`, `cvxpy`, `dask` and `anderson` are imported separately.
 
 from andercone import _native
 from andercone._basis import Basis, Ranging
+from andercone._batch import Batch, BatchError, Gradients, Solutions
+from andercone._derivative import Derivative, Gradient, Quality, Variation
 from andercone._explain import Explanation, explain
 from andercone._outcome import Diagnosis, Outcome, Progress, Residuals, Statistics
 from andercone._problem import Cone, Problem, read
@@ -22,19 +24,27 @@ __version__: str = _native.VERSION
 
 __all__ = [
     "Basis",
+    "Batch",
+    "BatchError",
     "Check",
     "Cone",
+    "Derivative",
     "Diagnosis",
     "Explanation",
+    "Gradient",
+    "Gradients",
     "Outcome",
     "Problem",
     "Progress",
+    "Quality",
     "Ranging",
     "Report",
     "Residuals",
     "Settings",
+    "Solutions",
     "Solver",
     "Statistics",
+    "Variation",
     "explain",
     "read",
     "solve",

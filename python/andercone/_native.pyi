@@ -52,6 +52,39 @@ class Solver:
     def start_from_basis(self, tight_rows: list[bool], zero_variables: list[bool]) -> None: ...
     def cold_start(self) -> None: ...
 
+class Derivative:
+    def __init__(self, problem: Problem, point: Sequence[Vector], smoothing: float) -> None: ...
+    def point(self) -> list[Vector]: ...
+    def forward(
+        self, p: Columns | None, a: Columns | None, b: Vector, c: Vector
+    ) -> tuple[list[Vector], tuple[Any, ...]]: ...
+    def adjoint(self, weights: Sequence[Vector]) -> tuple[list[Vector], tuple[Any, ...]]: ...
+
+class Batch:
+    def __init__(
+        self,
+        variables: int,
+        p: Sequence[NDArray[np.uintp]],
+        a: Sequence[NDArray[np.uintp]],
+        cone: _Keywords,
+        keywords: _Keywords,
+    ) -> None: ...
+    def solve(
+        self,
+        count: int,
+        data: Sequence[Vector],
+        starts: Sequence[Vector] | None,
+        watch: Callable[[], object] | None,
+    ) -> list[tuple[Any, ...] | Exception]: ...
+    def adjoint(
+        self,
+        count: int,
+        data: Sequence[Vector],
+        solutions: Sequence[Vector],
+        weights: Sequence[Vector],
+        smoothing: float,
+    ) -> tuple[list[Vector], list[tuple[Any, ...] | Exception]]: ...
+
 class Accelerator:
     def __init__(self, size: int, keywords: _Keywords) -> None: ...
     def advance(self, x: Vector, image: Vector) -> Vector | None: ...

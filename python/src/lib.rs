@@ -4,7 +4,9 @@
 //! and `_native.pyi` states the types.
 
 mod arrays;
+mod batch;
 mod cones;
+mod derivative;
 mod errors;
 mod explain;
 mod fixed_point;
@@ -18,6 +20,8 @@ mod verify;
 mod _native {
     #[pymodule_export]
     use crate::{
+        batch::Batch,
+        derivative::Derivative,
         explain::explain,
         fixed_point::{Accelerator, find_fixed_point},
         problem::{Problem, read},

@@ -103,6 +103,26 @@ pub enum Error {
         /// What is wrong with it.
         mistake: Mistake,
     },
+    /// An entry of a [`Batch`](crate::batch::Batch)'s pattern is at fault.
+    #[error("{field}[{row}, {column}] {cause}")]
+    #[non_exhaustive]
+    Pattern {
+        /// The matrix.
+        field: &'static str,
+        /// The row, from zero.
+        row: usize,
+        /// The column, from zero.
+        column: usize,
+        /// What is wrong with it.
+        cause: &'static str,
+    },
+    /// A derivative was asked for, and there is none to give.
+    #[error("there is no derivative, as {cause}")]
+    #[non_exhaustive]
+    NoDerivative {
+        /// Why, such as "the status is infeasible".
+        cause: String,
+    },
     /// The factor of the linear system does not fit in memory.
     #[error("the factorisation needs about {:.1} GB, more than is available", *bytes as f64 / 1e9)]
     #[non_exhaustive]

@@ -8,7 +8,7 @@ use crate::base::lanczos::{Lanczos, MOST_STEPS};
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{add_multiple, assign, largest, update};
 use crate::base::{Interrupt, Stop, Task};
-use crate::{Error, LinearSolver, Problem};
+use crate::{Error, Problem};
 
 /// Real files are slightly indefinite, so P is refused only beyond this share of its largest entry.
 const REFUSED: f64 = 1e-4;
@@ -21,7 +21,7 @@ impl Problem {
     /// Refuses an objective that is not convex, as a solve does, and returns the warnings about one
     /// that is barely so. It may take a factorisation of P.
     pub fn check_convexity(&self) -> Result<Vec<String>, Error> {
-        let backend = Backend { solver: LinearSolver::Auto, pool: Pool::default() };
+        let backend = Backend::default();
         check_convexity(&self.p, &backend, &mut || Ok(())).map_err(Stop::into_error)
     }
 }

@@ -30,12 +30,13 @@ impl Fill {
 /// An ordering whose factor fits and `is_affordable`. Failing that, about the least that it takes.
 pub(crate) fn order_within(
     edges: &Matrix,
+    backend: &Backend,
     is_affordable: impl Fn(Fill) -> bool,
     interrupt: Interrupt,
 ) -> Result<Result<Ordering, Fill>, Stop> {
     // A share of the unknowns keeps that share of each dense block's side, or less.
     let mut order = |matrix: &Matrix, share: f64| {
-        let ordering = Ordering::new(matrix)?;
+        let ordering = backend.ordering(matrix)?;
         interrupt()?;
         let entries = ordering.entries / share.powi(2);
         let fill = Fill { entries, multiplications: ordering.multiplications / share.powi(3) };
@@ -61,8 +62,8 @@ impl Backend {
     pub fn order(&self, edges: &Matrix, interrupt: Interrupt) -> Result<Option<Ordering>, Stop> {
         let most = CHEAP.max(FOR_EACH_ENTRY * edges.values.len() as f64);
         Ok(match self.solver {
-            LinearSolver::Ldl | LinearSolver::Supernodal => Some(Ordering::new(edges)?),
-            _ => order_within(edges, |fill| fill.multiplications <= most, interrupt)?.ok(),
+            LinearSolver::Ldl | LinearSolver::Supernodal => Some(self.ordering(edges)?),
+            _ => order_within(edges, self, |fill| fill.multiplications <= most, interrupt)?.ok(),
         })
     }
 }

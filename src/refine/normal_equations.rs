@@ -38,11 +38,15 @@ impl NormalEquations {
             edges.end_column();
         }
         (count..size).for_each(|_| edges.end_column());
-        let ordering =
-            order_within(&edges, |fill| fill.multiplications <= MOST_WORK, &mut || Ok(()))
-                .ok()?
-                .ok()?;
-        let backend = Backend { solver: LinearSolver::Supernodal, pool: pool::Pool::default() };
+        let ordering = order_within(
+            &edges,
+            &Backend::default(),
+            |fill| fill.multiplications <= MOST_WORK,
+            &mut || Ok(()),
+        )
+        .ok()?
+        .ok()?;
+        let backend = Backend { solver: LinearSolver::Supernodal, ..Backend::default() };
         let ldl = Ldl::new(&edges, ordering, &backend).ok()?;
         let diagonal = (0..size).map(|i| if i < count { 1.0 } else { -REGULARISATION }).collect();
         Some(Self { ldl, rows, diagonal, values: edges.values, rhs: vec![0.0; size + 1] })

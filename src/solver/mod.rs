@@ -95,6 +95,18 @@ impl Solver {
         Ok(solver)
     }
 
+    /// One of a batch. `warnings` are those of P's check, if it has been made.
+    pub(crate) fn in_batch(
+        problem: Problem,
+        settings: &Settings,
+        backend: &Backend,
+        warnings: Option<Vec<String>>,
+    ) -> Result<Self, Error> {
+        let mut solver = Self { warnings, ..Self::unchecked(problem, settings)? };
+        solver.context.backend = backend.clone();
+        Ok(solver)
+    }
+
     fn unchecked(problem: Problem, settings: &Settings) -> Result<Self, Error> {
         settings.validate()?;
         Ok(Self {

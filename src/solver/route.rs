@@ -16,7 +16,6 @@ use super::subproblem::Subproblems;
 use super::tuning::{EXPECTED_STEPS, UNFACTORED_SHARE};
 use crate::base::work::Work;
 use crate::base::{Interrupt, Iterate, Stop, Task, Vectors, work};
-use crate::kkt::ldl::Ordering;
 use crate::kkt::{Fill, order_within};
 use crate::monitor::{Ending, Monitor, Trouble};
 use crate::newton::Forecast;
@@ -166,8 +165,10 @@ fn choose(
             if cost <= work { cost } else { cost.min(UNFACTORED_SHARE * (factor + *finish)) }
         };
         let ordering = match backend.solver {
-            LinearSolver::Auto => order_within(edges, |fill| cost(fill) <= work, interrupt)?,
-            _ => Ok(Ordering::new(edges)?),
+            LinearSolver::Auto => {
+                order_within(edges, backend, |fill| cost(fill) <= work, interrupt)?
+            }
+            _ => Ok(backend.ordering(edges)?),
         };
         interrupt()?;
         patience =

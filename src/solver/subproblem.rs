@@ -52,8 +52,12 @@ impl Subproblems {
             let cost = move |multiplications| work::of_factored_solve(multiplications, size);
             let mut set_up = Task::new(size, move |interrupt| {
                 let is_affordable = |fill: Fill| cost(fill.multiplications) <= allowance;
-                let ordering =
-                    order_within(&Assembly::new(&shared).edges, is_affordable, interrupt)?;
+                let ordering = order_within(
+                    &Assembly::new(&shared).edges,
+                    &<_>::default(),
+                    is_affordable,
+                    interrupt,
+                )?;
                 let Ok(ordering) = ordering else { return Ok(None) };
                 let engine =
                     Engine::set_up(None, &shared, &context, Reductions::All).finish(interrupt)?;

@@ -1,9 +1,12 @@
 //! The elimination order, and the shape of the factor that it gives.
 
+use std::sync::Arc;
+
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 
+use super::memory::Analysis;
 use crate::Error;
 use crate::base::Kept;
 use crate::base::groups::Groups;
@@ -30,9 +33,22 @@ pub(crate) struct Ordering {
     pub entries: f64,
     /// Multiplications in one factorisation.
     pub multiplications: f64,
+    pub(super) source: Source,
+}
+
+pub(super) enum Source {
+    Edges,
+    Cliques,
+    /// The slots are then in the analysis.
+    Memory(Arc<Analysis>),
 }
 
 impl Ordering {
+    pub(super) fn recalled(analysis: Arc<Analysis>) -> Self {
+        let ([entries, multiplications], source) = (analysis.cost, Source::Memory(analysis));
+        Self { slots: Vec::new(), stars: Vec::new(), entries, multiplications, source }
+    }
+
     /// `edges` holds each off-diagonal entry once, on either side of the diagonal.
     pub fn new(edges: &Matrix) -> Result<Self, Error> {
         Self::with_hubs_last(edges)?.map_or_else(|| Self::by_amd(edges, 0), Ok)
@@ -70,6 +86,7 @@ impl Ordering {
             stars: Vec::new(),
             entries,
             multiplications,
+            source: Source::Edges,
         }))
     }
 
@@ -95,7 +112,7 @@ impl Ordering {
             let Some(&first) = first else { continue };
             ordering.stars.extend(members.iter().filter(|&&m| m != first).map(|&m| (first, m)));
         }
-        Ok(ordering)
+        Ok(Self { source: Source::Cliques, ..ordering })
     }
 
     pub(super) fn has_cliques(&self) -> bool {
@@ -111,6 +128,7 @@ impl Ordering {
                 stars: Vec::new(),
                 entries: 0.0,
                 multiplications: 0.0,
+                source: Source::Edges,
             });
         }
         let pattern =
@@ -129,6 +147,7 @@ impl Ordering {
             stars: Vec::new(),
             entries: cost.n_div,
             multiplications: cost.n_mult_subs_ldl,
+            source: Source::Edges,
         })
     }
 }

@@ -4,6 +4,7 @@
 mod analysis;
 mod dense;
 mod layout;
+mod memory;
 mod schedule;
 #[cfg(feature = "sprs-ldl")]
 mod simplicial;
@@ -13,9 +14,12 @@ mod tasks;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 pub(crate) use analysis::Ordering;
-use analysis::Tree;
+use analysis::{Source, Tree};
 use layout::Layout;
+use memory::Memory;
 use supernodal::Supernodal;
 use sweep::Sweep;
 
@@ -31,16 +35,27 @@ const PADDING: f64 = 0.12;
 const THIN: usize = 2;
 
 /// How to factor.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Backend {
     pub solver: LinearSolver,
     pub pool: pool::Pool,
+    pub memory: Option<Arc<Memory>>,
 }
 
 impl Backend {
     pub fn of(settings: &Settings) -> Self {
         let pool = pool::Pool::shared(settings.threads.unwrap_or(usize::MAX));
-        Self { solver: settings.linear_solver, pool }
+        Self { solver: settings.linear_solver, pool, memory: None }
+    }
+
+    /// One that analyses each pattern once, with all its clones.
+    pub fn remembering(self) -> Self {
+        Self { memory: Some(Arc::default()), ..self }
+    }
+
+    pub fn ordering(&self, edges: &Matrix) -> Result<Ordering, Error> {
+        let known = self.memory.as_ref().and_then(|memory| memory.recall(edges));
+        known.map_or_else(|| Ordering::new(edges), Ok)
     }
 }
 
@@ -83,6 +98,17 @@ pub(crate) struct Ldl {
 impl Ldl {
     /// `edges` holds each off-diagonal entry once, on either side of the diagonal.
     pub fn new(edges: &Matrix, ordering: Ordering, backend: &Backend) -> Result<Self, Error> {
+        match (&ordering.source, &backend.memory) {
+            (Source::Memory(known), _) => Ok(known.ldl.clone()),
+            (Source::Edges, Some(memory)) => {
+                let cost = [ordering.entries, ordering.multiplications];
+                Self::analyse(edges, ordering, backend).inspect(|ldl| memory.keep(edges, cost, ldl))
+            }
+            _ => Self::analyse(edges, ordering, backend),
+        }
+    }
+
+    fn analyse(edges: &Matrix, ordering: Ordering, backend: &Backend) -> Result<Self, Error> {
         let has_cliques = ordering.has_cliques();
         let tree = Tree::new(edges, ordering)?;
         let size = tree.slots.len();

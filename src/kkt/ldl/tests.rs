@@ -15,8 +15,12 @@ fn quasi_definite(size: usize, per_column: usize, seed: u64) -> (Matrix, Vec<f64
 
 fn factored(edges: &Matrix, diagonal: &[f64], solver: LinearSolver, threads: usize) -> Ldl {
     let ordering = Ordering::new(edges).unwrap();
-    let mut ldl =
-        Ldl::new(edges, ordering, &Backend { solver, pool: pool::Pool::new(threads) }).unwrap();
+    let mut ldl = Ldl::new(
+        edges,
+        ordering,
+        &Backend { solver, pool: pool::Pool::new(threads), memory: None },
+    )
+    .unwrap();
     let bound = |unknown: usize| 0.1f64.copysign(diagonal[unknown]);
     let ended = ldl.factor(&edges.values, diagonal, bound, &mut || Ok(()));
     assert!(ended.is_ok());
