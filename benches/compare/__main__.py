@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from . import families, problems, scale, sequences, threads
+from . import derivatives, families, problems, scale, sequences, threads
 from .solvers import GENERAL, SOLVERS
 
 
@@ -66,6 +66,23 @@ def parser() -> argparse.ArgumentParser:
     shared.add_argument("--eps", type=float, default=1e-6, help="the tolerance")
     shared.add_argument("--repeats", type=int, default=5, help="pairs of runs")
 
+    batches = add("derivatives", help="batches with their gradients, beside diffcp and Moreau")
+    for option, known in [
+        ("--workloads", derivatives.WORKLOADS),
+        ("--solvers", derivatives.SOLVERS),
+    ]:
+        batches.add_argument(option, nargs="+", choices=[*known], default=[*known], help="to run")
+    batches.add_argument("--batch", type=int, default=128, help="problems in a batch")
+    batches.add_argument("--repeats", type=int, default=3, help="runs, of which the best counts")
+    batches.add_argument("--threads", type=int, default=2, help="andercone's, compared with one")
+    batches.add_argument(
+        "--memory",
+        nargs="*",
+        type=int,
+        default=[128, 512, 2048],
+        help="batches for andercone's peak",
+    )
+
     spread = add("cluster", help="andercone alone, on local Dask workers")
     spread.add_argument("--workers", type=int, default=2, help="processes, compared with one")
     spread.add_argument("--problems", type=int, default=400, help="network flows in the batch")
@@ -98,6 +115,10 @@ def main() -> None:
         scale.measure([int(count) for count in given.nonzeros], given.eps, given.limit)
     elif given.command == "threads":
         threads.measure(given.cases, given.threads, given.eps, given.repeats)
+    elif given.command == "derivatives":
+        derivatives.compare(
+            given.workloads, given.solvers, given.batch, given.repeats, given.threads, given.memory
+        )
     else:
         # Every process that the other commands start would load Dask for nothing.
         from . import cluster

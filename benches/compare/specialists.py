@@ -4,7 +4,6 @@ from typing import Any, ClassVar
 
 import highspy
 import numpy as np
-import piqp
 from scipy import sparse
 
 from andercone import Problem
@@ -100,6 +99,9 @@ class Pdlp(Highs):
 
 class Piqp(Specialist):
     def __init__(self, problem: Problem, eps: float, limit: float, **options: Any) -> None:
+        # The other commands should run without it.
+        import piqp
+
         self.form, self.solver = Bounded(problem), piqp.SparseSolver()
         for name in ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel"):
             setattr(self.solver.settings, name, eps)
