@@ -68,10 +68,10 @@ def parser() -> argparse.ArgumentParser:
 
     batches = add("derivatives", help="batches with their gradients, beside diffcp and Moreau")
     for option, known in [
-        ("--workloads", derivatives.WORKLOADS),
-        ("--solvers", derivatives.SOLVERS),
+        ("--workloads", list(derivatives.WORKLOADS)),
+        ("--solvers", list(derivatives.SOLVERS)),
     ]:
-        batches.add_argument(option, nargs="+", choices=[*known], default=[*known], help="to run")
+        batches.add_argument(option, nargs="+", choices=known, default=known, help="to run")
     batches.add_argument("--batch", type=int, default=128, help="problems in a batch")
     batches.add_argument("--repeats", type=int, default=3, help="runs, of which the best counts")
     batches.add_argument("--threads", type=int, default=2, help="andercone's, compared with one")

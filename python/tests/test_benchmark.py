@@ -48,6 +48,15 @@ def test_threads_do_not_change_the_answer():
     assert (recheck, float(change)) == ("passed", 0.0)
 
 
+def test_gradients_match_the_reference():
+    small = ["--batch", "2", "--repeats", "1", "--memory", "2"]
+    rows = compare("derivatives", "--solvers", "andercone", *small)
+    worst = [float(cells[-1]) for cells in rows if cells[0] == "andercone"]
+    assert len(worst) == 3
+    assert max(worst) < 1e-4
+    assert row(rows, "gain") and float(row(rows, "peak")[2]) > 0
+
+
 def test_the_cluster():
     rows = compare("cluster", "--problems", "4", "--size", "1", "--scenarios", "1")
     assert [cells[1:5] for cells in rows[:2]] == [[count, "4", "of", "4"] for count in ("1,", "2,")]
