@@ -20,6 +20,14 @@ def test_the_cart_is_parked(capsys):
     assert "is 0.000 m from" in output_of("control_loop.py", capsys)
 
 
+def test_the_controllers_weights_are_learned(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    pairs = re.findall(r"(\d\.\d+) +(\d+\.\d+)", output_of("learn_controller.py", capsys))
+    assert len(pairs) == 4
+    assert all(abs(float(learned) / float(true) - 1) < 0.1 for true, learned in pairs)
+    assert (tmp_path / "learn_controller.png").exists()
+
+
 def test_the_manual(run_manual):
     assert "these constraints cannot all hold" in run_manual("python.md")
 
