@@ -16,7 +16,7 @@ import pytest
 from pytest import approx
 from scipy import optimize, sparse
 
-from andercone import Problem
+from andercone import Problem, Solver, read
 from andercone.dask import Block, _blocks, _consensus, _many, solve_consensus, solve_many
 
 EXAMPLE = str(Path(__file__).parents[1] / "examples/two_stage_plan.py")
@@ -60,6 +60,57 @@ def test_each_update_is_of_the_original_problem(client):
         new_b, new_c, too_long, same, unknown = outcomes[first : first + 5]
         assert [new_b.objective, new_c.objective, same.objective] == approx([2, 3, 1], abs=1e-4)
         assert (type(too_long), type(unknown)) == (ValueError, TypeError)
+
+
+def test_updates_may_change_the_patterns_and_keep_the_sense_and_offset(client):
+    problem = Problem([1.0, 1.0], -np.eye(2), [-1.0, -1.0], {"l": 2}, sense="max", offset=7.0)
+    updates = [
+        {"A": [[-1.0, -0.5], [0.0, -1.0]]},
+        {"A": [[-1.0, -0.25], [0.0, -1.0]]},
+        {"A": sparse.csr_array([[-2.0, 0.0], [0.0, -1.0]]), "c": None},
+        {"P": [[2.0, 1.0], [1.0, 2.0]], "b": [[-2.0], [-1.0]]},
+        {"A": [[-1.0, 0.0], [1.0, 0.0]]},
+        {"c": [-1.0, 1.0]},
+        {"P": [[2.0, 1.0], [0.5, 2.0]]},
+        {"P": -np.eye(2)},
+        {"A": np.ones((2, 3)), "c": np.ones(3)},
+        {"c": [np.nan, 1.0]},
+    ]
+    outcomes = solve_many(problem, updates * 8, client=client, verbose=False)
+    for first in range(0, 80, 10):
+        objectives = [outcome.objective for outcome in outcomes[first : first + 6]]
+        assert objectives == approx([5.5, 5.25, 5.5, -3, -np.inf, np.inf], abs=1e-4)
+        assert {type(error) for error in outcomes[first + 6 : first + 10]} == {ValueError}
+
+
+def test_updates_keep_the_names_and_settings(client):
+    problem = read(Path(__file__).parents[2] / "data/diet.mps")
+    solver = Solver(problem, ranging=True)
+    solver.update(c=2 * problem.c)
+    wanted = solver.solve()
+    (found,) = solve_many(problem, [{"c": 2 * problem.c}], client=client, ranging=True)
+    assert (found.values, found.duals) == (approx(wanted.values), approx(wanted.duals))
+    assert (found.statuses, found.cost_ranges.keys()) == (wanted.statuses, wanted.values.keys())
+    assert (found.statistics.iterations, found.statistics.pivots) == (0, 0)
+    (plain,) = solve_many(problem, [{"c": 2 * problem.c}], client=client)
+    assert (plain.values, plain.basis) == (approx(wanted.values, abs=1e-4), None)
+
+
+def test_updates_need_no_answer_to_the_unchanged_problem(client, infeasible):
+    (outcome,) = solve_many(infeasible, [{"b": [-2.0, 3.0]}], client=client, verbose=False)
+    assert outcome.objective == approx(2, abs=1e-4)
+
+
+def test_outcomes_do_not_depend_on_how_updates_are_split(client, monkeypatch):
+    random = np.random.default_rng(0)
+    A = random.normal(size=(12, 6))
+    problem = Problem(random.normal(size=6), A, np.ones(12), {"l": 12}, np.eye(6))
+    updates = [{"b": 1 + random.random(12)} for _ in range(40)]
+    updates[::3] = [{"A": A + 0.1 * random.normal(size=A.shape)} for _ in updates[::3]]
+    spread = solve_many(problem, updates, client=client, polish=False)
+    monkeypatch.setattr(_many, "_UPDATE_BATCHES_PER_THREAD", 0)
+    together = solve_many(problem, updates[::-1], client=client, polish=False)[::-1]
+    assert np.array_equal([it.x for it in spread], [it.x for it in together])
 
 
 def test_large_batches_wait_on_the_client_until_the_workers_need_them(client, monkeypatch):
@@ -252,20 +303,22 @@ def never_ends(endless):
     return problem, settings | {"eps": 1e-300, "time_limit": 600}
 
 
-@pytest.mark.parametrize("call", ["problems", "updates", "consensus"])
+@pytest.mark.parametrize("call", ["problems", "unchanged", "updates", "consensus"])
 def test_ctrl_c_frees_the_workers(client, never_ends, call):
     problem, settings = never_ends
     client.wait_for_workers(2)
     is_over = threading.Event()
+    enough = any if call == "unchanged" else all
+    caller = "_batch.py" if call == "updates" else "_solver.py"
 
     def is_solving():
         """Whether a thread of this worker is in the compiled solver."""
         frames = sys._current_frames().values()
-        return any(frame.f_code.co_filename.endswith("_solver.py") for frame in frames)
+        return any(frame.f_code.co_filename.endswith(caller) for frame in frames)
 
     def press_ctrl_c():
         while not is_over.wait(0.02):
-            if all(client.run(is_solving).values()):
+            if enough(client.run(is_solving).values()):
                 signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
                 break
 
@@ -275,8 +328,12 @@ def test_ctrl_c_frees_the_workers(client, never_ends, call):
         try:
             if call == "problems":
                 solve_many([problem] * 2, client=client, **settings)
-            elif call == "updates":
+            elif call == "unchanged":
                 solve_many(problem, [{}] * 40, client=client, **settings)
+            elif call == "updates":
+                easy = Problem(0 * problem.c, 0 * problem.A, 0 * problem.b, problem.cone)
+                update = {"A": problem.A, "b": problem.b, "c": problem.c}
+                solve_many(easy, [update] * 8, client=client, **settings)
             else:
                 solve_consensus([Block(problem, [0])] * 4, client=client, block_settings=settings)
         finally:

@@ -19,9 +19,8 @@ from andercone._outcome import Outcome
 from andercone._printing import Printer
 from andercone._problem import Problem
 from andercone._settings import Settings
-from andercone._solver import Solver, solve
+from andercone._solver import solve
 from andercone.dask._cluster import (
-    Cancelled,
     Where,
     connected,
     for_workers,
@@ -29,8 +28,8 @@ from andercone.dask._cluster import (
     seats,
     split,
 )
+from andercone.dask._updates import Result, caught, solve_updates
 
-Result: TypeAlias = Outcome | Exception
 Source: TypeAlias = Problem | Callable[[], Problem]
 
 # More batches even out the load, and fewer cost less to schedule and to set up.
@@ -39,7 +38,6 @@ _UPDATE_BATCHES_PER_THREAD = 4
 # The scheduler holds whatever is sent ahead. Batches wait here once both of these are reached.
 _BATCHES_AHEAD_PER_THREAD = 3
 _BYTES_AHEAD = 32 << 20
-_FIELDS = frozenset("bcAP")
 
 
 def solve_many(
@@ -54,7 +52,7 @@ def solve_many(
 
     A problem may be given as a function without arguments, which the worker calls to build it.
     With `updates`, `problems` is one problem, and each update is a dictionary that replaces some of
-    its b, c, A and P. Neighbouring updates share a warm solver, so put similar ones together.
+    its b, c, A and P. Each starts from the answer to the unchanged problem, which is solved first.
 
     Where a problem raises an exception, or kills its worker, the exception stands in its place.
     One that cannot be pickled becomes a `RuntimeError` with its text.
@@ -62,15 +60,16 @@ def solve_many(
     if isinstance(problems, Problem) != (updates is not None):
         raise TypeError("problems must be one Problem if there are updates, and otherwise several")
     settings = for_workers(settings)
-    task: Callable[[list[Any]], list[Result]]
-    if isinstance(problems, Problem):
-        items: list[Any] = list(updates or ())
-        task, share = partial(_solve_updates, problems, settings), _UPDATE_BATCHES_PER_THREAD
-    else:
-        items, task, share = list(problems), partial(_solve_each, settings), _BATCHES_PER_THREAD
+    items: list[Any] = list((updates or ()) if isinstance(problems, Problem) else problems)
     if not items:
         return []
     with connected(client) as cluster:
+        task, share = partial(_solve_each, settings), _BATCHES_PER_THREAD
+        if isinstance(problems, Problem):
+            # One start for all, so that no outcome depends on the batches.
+            (first,) = _gather(cluster, task, [problems], [range(1)], verbose=False)
+            task = partial(solve_updates, problems, first, settings)
+            share = _UPDATE_BATCHES_PER_THREAD
         batches = split(len(items), share * max(len(seats(cluster)), 1))
         return _gather(cluster, task, items, batches, verbose)
 
@@ -173,34 +172,4 @@ def _solve_each(settings: Settings, sources: list[Source]) -> list[Result]:
         problem = source() if callable(source) else source
         return solve(problem, watch=leave_if_cancelled, **settings)
 
-    return [_caught(solve_one, source) for source in sources]
-
-
-def _solve_updates(
-    problem: Problem, settings: Settings, updates: list[Mapping[str, Any]]
-) -> list[Result]:
-    solver: Solver | None = None
-    changed: set[str] = set()
-
-    def solve_one(update: Mapping[str, Any]) -> Outcome:
-        nonlocal solver, changed
-        if not isinstance(update, Mapping) or not _FIELDS.issuperset(update):
-            raise TypeError("an update must be a dict whose keys are among b, c, A and P")
-        given = {name: value for name, value in update.items() if value is not None}
-        solver = solver or Solver(problem, **settings)
-        # What an earlier update changed goes back, so that no outcome depends on the batches.
-        solver.update(**{name: getattr(problem, name) for name in changed - given.keys()}, **given)
-        changed = set(given)
-        return solver.solve(watch=leave_if_cancelled)
-
-    return [_caught(solve_one, update) for update in updates]
-
-
-def _caught(solve_one: Callable[[Any], Outcome], item: Any) -> Result:
-    leave_if_cancelled()
-    try:
-        return solve_one(item)
-    except Cancelled:
-        raise
-    except Exception as error:  # noqa: BLE001
-        return error
+    return [caught(solve_one, source) for source in sources]
