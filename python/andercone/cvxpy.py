@@ -5,6 +5,15 @@
 >>> x = cp.Variable()
 >>> round(float(cp.Problem(cp.Minimize(cp.exp(x) - x)).solve(solver=Andercone())), 4)
 1.0
+
+With `requires_grad`, CVXPY can differentiate the solution with respect to its parameters.
+
+>>> slope = cp.Parameter(value=2.0)
+>>> problem = cp.Problem(cp.Minimize(cp.exp(x) - slope * x))
+>>> _ = problem.solve(solver=Andercone(requires_grad=True))
+>>> problem.backward()
+>>> round(float(slope.gradient), 4)
+0.5
 """
 
 from copy import deepcopy
@@ -23,6 +32,8 @@ from cvxpy.utilities.psd_utils import TriangleKind
 
 from andercone import _native
 from andercone._arrays import Columns, Vector, columns, optional_columns, vector
+from andercone._cvxpy_derivative import Hook, stamp
+from andercone._hooks import INACCURATE, checked_smoothing, cone_of, merged
 from andercone._interior import move_inside
 from andercone._outcome import Outcome
 from andercone._settings import Settings
@@ -37,8 +48,6 @@ _STATUSES = {
     "time_limit": keys.USER_LIMIT,
     "iteration_limit": keys.USER_LIMIT,
 }
-# A stalled solve is `optimal_inaccurate` if its point passes every test at this tolerance.
-_INACCURATE = 1e-4
 
 _CITATION = """
 @article{zhang2020globally,
@@ -63,6 +72,9 @@ class Andercone(ConicSolver):
     The settings are those of `andercone.Settings`. Those given here are defaults for those given
     to `solve`, where CVXPY keeps `method` for itself. `problem.solver_stats.extra_stats` is the
     `andercone.Outcome`.
+
+    `requires_grad` makes `problem.backward()` and `problem.derivative()` work. It goes here, since
+    `solve(requires_grad=True)` always means diffcp. `smoothing` is that of `andercone.Derivative`.
     """
 
     SUPPORTED_CONSTRAINTS: ClassVar = [Zero, NonNeg, SOC, SvecPSD, ExpCone, PowCone3D, PowConeND]
@@ -70,14 +82,24 @@ class Andercone(ConicSolver):
     PSD_TRIANGLE_KIND = TriangleKind.LOWER
     PSD_SQRT2_SCALING = True
 
-    def __init__(self, **settings: Unpack[Settings]) -> None:
+    def __init__(
+        self, *, requires_grad: bool = False, smoothing: float = 0.0, **settings: Unpack[Settings]
+    ) -> None:
         super().__init__()
         _native.check_settings(settings)
-        self._settings = settings
+        if not isinstance(requires_grad, bool | np.bool_):
+            raise TypeError(f"requires_grad is {requires_grad!r}, but must be True or False")
+        self._settings, self._requires_grad = settings, bool(requires_grad)
+        self._smoothing = checked_smoothing(smoothing)
+        if smoothing and not requires_grad:
+            raise ValueError("smoothing changes only derivatives, so it needs requires_grad=True")
 
     # CVXPY keeps a compiled problem only while the solver compares equal.
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Andercone) and other._settings == self._settings
+        return isinstance(other, Andercone) and other._choices() == self._choices()
+
+    def _choices(self) -> tuple[object, ...]:
+        return self._settings, self._requires_grad, self._smoothing
 
     def __hash__(self) -> int:
         return hash(self.name())
@@ -89,10 +111,22 @@ class Andercone(ConicSolver):
         """There is nothing more to import."""
 
     def supports_quad_obj(self) -> bool:
-        return True
+        # CVXPY cannot take a gradient with respect to P back to the parameters.
+        return not self._requires_grad
 
     def cite(self, data: Any) -> str:
         return _CITATION
+
+    def apply(self, problem: Any) -> Any:
+        if not self._requires_grad:
+            return super().apply(problem)
+        if not problem.formatted:
+            problem = self.format_constraints(problem, self.EXP_CONE_ORDER)
+        # An entry that is zero only by a parameter's value has a gradient too.
+        problem.reduced_A.cache(keep_zeros=True)
+        data, inverse_data = super().apply(problem)
+        stamp(data)
+        return data, inverse_data
 
     def solve_via_data(
         self,
@@ -102,10 +136,13 @@ class Andercone(ConicSolver):
         solver_opts: dict[str, Any],
         solver_cache: dict[str, Any] | None = None,
     ) -> Outcome:
-        settings = _merged(self._settings, solver_opts)
+        settings = merged(self._settings, solver_opts)
         # This one is for CVXPY's compiler.
         settings.pop("use_quad_obj", None)
         cache = {} if solver_cache is None else solver_cache
+        if self._requires_grad:
+            cache[keys.DIFFCP] = hook = Hook()
+            smoothing = checked_smoothing(settings.pop("smoothing", self._smoothing))
         form = _StandardForm.of(data, settings)
         last = cache.get(self.name())
         try:
@@ -120,6 +157,8 @@ class Andercone(ConicSolver):
         outcome = run(solver, verbose)
         if outcome.status == "solved" and form.P is None and not form.c.any():
             move_inside(outcome, data[keys.A], form.b, form.cone, form.settings)
+        if self._requires_grad:
+            hook.record(data, outcome, smoothing)
         return outcome
 
     def invert(self, solution: Outcome, inverse_data: Any) -> Solution:
@@ -146,16 +185,10 @@ class Andercone(ConicSolver):
 SOLVER_MAP_CONIC.setdefault(Andercone().name(), Andercone())
 
 
-def _merged(defaults: Settings, given: dict[str, Any]) -> dict[str, Any]:
-    """A given `eps` stands for both tolerances, so it displaces the defaults of both."""
-    displaced = ("eps_abs", "eps_rel") if "eps" in given else ()
-    return {name: value for name, value in defaults.items() if name not in displaced} | given
-
-
 def _status(outcome: Outcome) -> Any:
     if outcome.diagnosis is None:
         return _STATUSES.get(outcome.status, keys.SOLVER_ERROR)
-    if outcome.diagnosis.accuracy <= _INACCURATE:
+    if outcome.diagnosis.accuracy <= INACCURATE:
         return keys.OPTIMAL_INACCURATE
     raise SolverError(f"Solver 'ANDERCONE' stalled. {outcome.diagnosis.message}")
 
@@ -173,16 +206,7 @@ class _StandardForm:
 
     @classmethod
     def of(cls, data: dict[str, Any], settings: dict[str, Any]) -> "_StandardForm":
-        sizes = data[ConicSolver.DIMS]
-        cone = {
-            "z": sizes.zero,
-            "l": sizes.nonneg,
-            "q": list(sizes.soc),
-            "s": list(sizes.psd),
-            "ep": sizes.exp,
-            "p": list(sizes.p3d),
-            "gp": [{"weights": list(alpha), "norm_rows": 1} for alpha in sizes.pnd],
-        }
+        cone = cone_of(data[ConicSolver.DIMS])
         c, b = vector("c", data[keys.C]), vector("b", data[keys.B])
         P = optional_columns("P", data.get(keys.P))
         # The caller may change its own arrays in place, which no comparison with them would show.
