@@ -6,7 +6,7 @@
 >>> outcome.status, round(outcome.objective, 4)
 ('solved', 2.0)
 
-The modules `scs`, `cvxpy`, `dask` and `anderson` are imported separately.
+The modules that serve other libraries, such as `cvxpy` and `torch`, are imported separately.
 """
 
 from andercone import _native

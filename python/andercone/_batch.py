@@ -45,7 +45,7 @@ class Gradients:
     A: Vector
     P: Vector
     qualities: list[Quality | Exception] = field(repr=False)
-    """A problem that has an exception adds nothing to the gradients."""
+    """A problem that was not solved adds nothing to the gradients. Any other fault gives NaN."""
 
 
 @dataclass(slots=True, eq=False)
@@ -71,8 +71,7 @@ class Solutions:
         errors: Errors = "raise",
     ) -> Gradients:
         """The gradient of the sum of dx·x + dy·y + ds·s over the batch."""
-        point = self.x, self.y, self.s
-        return self._batch.adjoint(point, dx, dy, ds, **self._data, smoothing=smoothing, errors=errors)
+        return self._batch._adjoint(self._data, self, (dx, dy, ds), smoothing, errors)
 
 
 class Batch:
@@ -123,7 +122,7 @@ class Batch:
         called about 20 times a second, and may raise to stop the batch.
         """
         _require_choice(errors)
-        data = {name: np.array(values) for name, values in self._data(P, A, b, c).items()}
+        data = self._data(P, A, b, c)
         starts = {} if start is None else self._points("the start's ", start)
         count = self._count(data | starts)
         found = self._compiled.solve(count, _flat(data), _flat(starts) or None, watch)
@@ -156,9 +155,18 @@ class Batch:
         errors: Errors = "raise",
     ) -> Gradients:
         """`Solutions.adjoint`, for a caller that has kept only the data and their (x, y, s)."""
+        return self._adjoint(self._data(P, A, b, c), point, (dx, dy, ds), smoothing, errors)
+
+    def _adjoint(
+        self,
+        data: dict[str, Vector],
+        point: Solutions | Sequence[ArrayLike],
+        factors: Sequence[ArrayLike | None],
+        smoothing: float,
+        errors: Errors,
+    ) -> Gradients:
         _require_choice(errors)
-        data, points = self._data(P, A, b, c), self._points("", point)
-        given = {"dx": dx, "dy": dy, "ds": ds}
+        points, given = self._points("", point), dict(zip(("dx", "dy", "ds"), factors, strict=True))
         weights = {name: real(name, it) for name, it in given.items() if it is not None}
         count = self._count(data | points | weights)
         flat = [weights.get(name, np.empty(0)).ravel() for name in given]
@@ -179,12 +187,15 @@ class Batch:
         self._compiled = _native.Batch(*self._arguments)
 
     def _data(self, *arrays: Any) -> dict[str, Vector]:
+        """Copies, which the compiled part reads while other threads run."""
         data = dict(zip("PAbc", arrays, strict=True))
         for name, values in data.items():
             if sparse.issparse(values):
-                raise TypeError(f"{name} must be an array of values, such as a sparse matrix's data")
+                raise TypeError(
+                    f"{name} must be an array of values, such as a sparse matrix's data"
+                )
         return {
-            name: real(name, self._defaults.get(name) if values is None else values)
+            name: real(name, self._defaults.get(name) if values is None else values).copy()
             for name, values in data.items()
         }
 
@@ -203,7 +214,9 @@ class Batch:
                 continue
             if array.ndim == 0 or array.shape[1:] != shape:
                 each = ", ".join(["count", *map(str, shape)])
-                raise ValueError(f"the shape of {name} is {array.shape}, but must be {shape} or ({each})")
+                raise ValueError(
+                    f"the shape of {name} is {array.shape}, but must be {shape} or ({each})"
+                )
             if first is not None and len(array) != count:
                 raise ValueError(f"{name} has {len(array)} problems, but {first} has {count}")
             count, first = len(array), first or name

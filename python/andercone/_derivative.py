@@ -47,7 +47,7 @@ class Variation:
 
 @dataclass(slots=True, eq=False)
 class Gradient:
-    """A gradient with respect to the data. Those for A and P are formed on the pattern asked for."""
+    """A gradient with respect to the data. Those for A and P are formed on any pattern."""
 
     b: Vector
     c: Vector
@@ -56,13 +56,13 @@ class Gradient:
     _y: Vector = field(repr=False)
 
     def A(self, pattern: MatrixLike) -> Any:
-        """On the stored entries of a sparse matrix, explicit zeros too, or on all of a dense one."""
+        """On the stored entries of a sparse matrix, zeros too, or on all of a dense one."""
         return _on("A", pattern, (self._y, self.c), (-self.b, self._x))
 
     def P(self, pattern: MatrixLike) -> Any:
         """Likewise. In a sparse upper triangle, an entry off the diagonal stands for two."""
-        whole = _on("P", pattern, (self.c / 2, self._x), (self._x, self.c / 2))
-        if sparse.issparse(whole) and np.all(whole.indices <= _columns(whole)):
+        whole: Any = _on("P", pattern, (self.c / 2, self._x), (self._x, self.c / 2))
+        if not isinstance(whole, np.ndarray) and np.all(whole.indices <= _columns(whole)):
             whole.data[whole.indices < _columns(whole)] *= 2
         return whole
 
@@ -137,7 +137,8 @@ def _on(name: str, pattern: Any, *products: tuple[Vector, Vector]) -> Any:
         raise ValueError(f"the pattern has the shape {np.shape(pattern)}, but {name} has {shape}")
     if not sparse.issparse(pattern):
         return sum(np.outer(*pair) for pair in products)
-    matrix: Any = sparse.csc_array(pattern, dtype=np.float64, copy=True)
+    given: Any = pattern
+    matrix: Any = sparse.csc_array(given).astype(np.float64, copy=True)
     matrix.sum_duplicates()
     matrix.data[:] = sum(left[matrix.indices] * right[_columns(matrix)] for left, right in products)
     return matrix

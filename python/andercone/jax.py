@@ -46,8 +46,8 @@ def solve(
 
     A failure in either pass raises `BatchError`. Under `jit` or `vmap`, JAX puts its text in an
     error of its own, which may come only when a result is read. Compiled code that is to go on
-    should use `errors="keep"`: a problem that is not solved then has rows of NaN, and one that
-    fails adds nothing to the gradients.
+    should use `errors="keep"`: a problem that is not solved then has rows of NaN, and adds
+    nothing to the gradients.
     """
     if not isinstance(batch, Batch):
         raise TypeError(f"batch must be an andercone.Batch, not {type(batch).__name__}")

@@ -41,7 +41,7 @@ def solve(
 
     `start` is an earlier (x, y, s), and gets no gradient. `smoothing` changes only the gradients.
     A failure in either pass raises `BatchError`. With `errors="keep"`, a problem that is not solved
-    has rows of NaN instead, and one that fails adds nothing to the gradients.
+    has rows of NaN instead, and adds nothing to the gradients.
     """
     if not isinstance(batch, Batch):
         raise TypeError(f"batch must be an andercone.Batch, not {type(batch).__name__}")

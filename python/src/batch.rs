@@ -56,7 +56,7 @@ impl Batch {
         starts: Option<[Vector; 3]>,
         watch: Option<Py<PyAny>>,
     ) -> PyResult<Each> {
-        let [p, a, b, c] = data.each_ref().map(copied);
+        let [p, a, b, c] = slices(&data)?;
         let starts = starts.map(|starts| starts.each_ref().map(copied));
         let starts = starts.as_ref().map(|starts| starts.each_ref().map(Vec::as_slice));
         let (caller, last, raised) =
@@ -78,7 +78,7 @@ impl Batch {
             if raised.get().is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let found = guarded(|| {
-            py.detach(|| self.0.solve_with(Data::new(count, &p, &a, &b, &c), starts, poll))
+            py.detach(|| self.0.solve_with(Data::new(count, p, a, b, c), starts, poll))
                 .map_err(refused)
         })?;
         if let Some(error) = raised.into_inner() {
@@ -100,12 +100,12 @@ impl Batch {
         weights: [Vector; 3],
         smoothing: f64,
     ) -> PyResult<([Array<'py>; 4], Each)> {
-        let [p, a, b, c] = data.each_ref().map(copied);
+        let [p, a, b, c] = slices(&data)?;
         let owned = [solutions, weights].map(|points| points.each_ref().map(copied));
         let [solutions, weights] =
             owned.each_ref().map(|points| points.each_ref().map(Vec::as_slice));
         let adjoint =
-            || self.0.adjoint(Data::new(count, &p, &a, &b, &c), solutions, weights, smoothing);
+            || self.0.adjoint(Data::new(count, p, a, b, c), solutions, weights, smoothing);
         let found = guarded(|| py.detach(adjoint).map_err(refused))?;
         let convert = |quality| match quality {
             Ok(quality) => fields(quality).into_py_any(py),
@@ -114,4 +114,9 @@ impl Batch {
         let qualities = found.qualities.into_iter().map(convert).collect::<PyResult<_>>()?;
         Ok(([found.p, found.a, found.b, found.c].map(|v| PyArray1::from_vec(py, v)), qualities))
     }
+}
+
+/// The data can be large, so they are not copied again. `_batch.py` passes only arrays of its own.
+fn slices<'a>([p, a, b, c]: &'a [Vector; 4]) -> PyResult<[&'a [f64]; 4]> {
+    Ok([p.as_slice()?, a.as_slice()?, b.as_slice()?, c.as_slice()?])
 }

@@ -73,9 +73,12 @@ pub struct Gradients {
     pub b: Vec<f64>,
     /// With respect to c.
     pub c: Vec<f64>,
-    /// For each problem. One that has an error adds nothing to the gradients.
+    /// For each problem. One that was not solved adds nothing to the gradients, and any other error makes its part NaN.
     pub qualities: Vec<Result<Quality, Error>>,
 }
+
+/// None for a problem that was not solved.
+type Found = Option<Result<Gradient, Error>>;
 
 impl Batch {
     /// The patterns list (row, column) in any order. P's is its upper triangle or the whole matrix, of which the
@@ -118,7 +121,7 @@ impl Batch {
         self.solve_with(data, starts, || ControlFlow::Continue(()))
     }
 
-    /// Like [`solve`](Self::solve). Each thread calls `watch` every few steps, which may stop its present solve.
+    /// Like [`solve`](Self::solve). Each thread calls `watch` every few steps, and before each problem. It may stop that one.
     pub fn solve_with(
         &self,
         data: Data,
@@ -144,15 +147,17 @@ impl Batch {
         let shared = (data.arrays[0].len() == self.p.entries.len())
             .then(|| check(self.p.filled(data.arrays[0])));
         Ok(self.for_each(data.count, |index| {
+            if watch().is_break() {
+                return Ok(Solver::never_started(&self.problem(data, index)?));
+            }
             let mut solver = Solver::in_batch(
                 self.problem(data, index)?,
                 &self.settings,
                 &self.backend,
                 shared.clone().transpose()?,
             )?;
-            if let Some([x, y, s]) = starts
-                .map(|starts| self.point(starts, index))
-                .filter(|start| !start.iter().copied().flatten().any(|v| v.is_nan()))
+            if let Some([x, y, s]) =
+                starts.map(|starts| self.point(starts, index)).filter(|&start| !has_nan(start))
             {
                 solver.warm_start(x, y, s)?;
             }
@@ -186,14 +191,15 @@ impl Batch {
         let found = self.for_each(data.count, |index| {
             let (solution, [dx, dy, ds]) =
                 (self.point(solutions, index), self.point(weights, index));
-            if solution.iter().copied().flatten().any(|value| value.is_nan()) {
-                return Err(Error::NoDerivative { cause: "it was not solved".into() });
-            }
-            Derivative::with(self.problem(data, index)?, solution, smoothing, &self.backend)?
-                .adjoint(dx, dy, ds)
+            let adjoint = || {
+                Derivative::with(self.problem(data, index)?, solution, smoothing, &self.backend)?
+                    .adjoint(dx, dy, ds)
+            };
+            (!has_nan(solution)).then(adjoint)
         });
         let [p, a, b, c] = [0, 1, 2, 3].map(|k| (data.arrays[k].len(), self.sizes()[k]));
         let (on_p, on_a) = (&self.p.entries, &self.a.entries);
+        let unsolved = || Error::NoDerivative { cause: "it was not solved".into() };
         Ok(Gradients {
             p: self.collect(&found, p, |gradient, k| {
                 let (entry, copies) =
@@ -207,29 +213,36 @@ impl Batch {
             }),
             b: self.collect(&found, b, |gradient, k| gradient.b[k]),
             c: self.collect(&found, c, |gradient, k| gradient.c[k]),
-            qualities: found.into_iter().map(|gradient| gradient.map(|it| it.quality)).collect(),
+            qualities: found
+                .into_iter()
+                .map(|gradient| Ok(gradient.ok_or_else(unsolved)??.quality))
+                .collect(),
         })
     }
 
     /// An array of this length, from each gradient's `size` entries. A sum is taken in the order of the problems.
     fn collect(
         &self,
-        found: &[Result<Gradient, Error>],
+        found: &[Found],
         (len, size): (usize, usize),
         entry: impl Fn(&Gradient, usize) -> f64 + Sync,
     ) -> Vec<f64> {
-        let add = |gradient: &Result<Gradient, Error>, first: usize, out: &mut [f64]| {
-            gradient.iter().for_each(|gradient| {
-                (first..).zip(&mut *out).for_each(|(k, out)| *out += entry(gradient, k))
-            });
+        let term = |gradient: &Found, k: usize| match gradient {
+            Some(Ok(gradient)) => entry(gradient, k),
+            Some(Err(_)) => f64::NAN,
+            None => 0.0,
         };
         let (mut out, pool) = (vec![0.0; len], Pool::shared(self.threads));
         match len == size {
             true => pool.for_each(pool::parts(len, [&mut out]), |(part, [out])| {
-                found.iter().for_each(|gradient| add(gradient, part.start, out))
+                found.iter().for_each(|gradient| {
+                    part.clone().zip(&mut *out).for_each(|(k, out)| *out += term(gradient, k))
+                })
             }),
-            false => pool
-                .for_each(out.chunks_mut(size).zip(found), |(out, gradient)| add(gradient, 0, out)),
+            // Reading a fresh page before writing it would fault twice, and stall the other threads.
+            false => pool.for_each(out.chunks_mut(size).zip(found), |(out, gradient)| {
+                out.iter_mut().enumerate().for_each(|(k, out)| *out = term(gradient, k))
+            }),
         }
         out
     }
@@ -295,4 +308,8 @@ fn require_stack(
 
 fn one_of(array: &[f64], size: usize, index: usize) -> &[f64] {
     if array.len() <= size { array } else { &array[index * size..][..size] }
+}
+
+fn has_nan(point: Points) -> bool {
+    point.into_iter().flatten().any(|value| value.is_nan())
 }

@@ -72,14 +72,14 @@ impl Equations {
                 );
             }
         };
-        let mut planes = planes.into_iter();
+        let (mut planes, sums) = (planes.into_iter(), &mut vec![None; n]);
         for (rows, basis) in &bases {
             push_plain_rows(&mut saddle, rows.start);
             if let Basis::Matrix(block) = basis {
                 block.push(problem, &by_rows, &mut saddle);
             } else if let Basis::Plane(vectors) = basis {
                 for (vector, h) in vectors.iter().zip([0.0].into_iter().chain(planes.next())) {
-                    saddle.push(row_pivot(h), combination(&by_rows, rows.start, vector));
+                    saddle.push(row_pivot(h), combination(&by_rows, rows.start, vector, sums));
                 }
             }
             (saddle.diagonal.len() - n..rows.end).for_each(|_| saddle.push(-1.0, []));
@@ -92,7 +92,7 @@ impl Equations {
             let entries =
                 ray.iter().enumerate().map(|(k, q)| (n + rows.start + k, -q / pivot.sqrt()));
             saddle.push((stiffness / pivot).min(SLACK), entries);
-            saddle.push(row_pivot(softness), combination(&by_rows, rows.start, &normal));
+            saddle.push(row_pivot(softness), combination(&by_rows, rows.start, &normal, sums));
             bases.push((rows, Basis::Boundary(normal, saddle.diagonal.len() - 1)));
         }
         Ok(Self { size: saddle.diagonal.len(), factored: saddle.factor(backend)?, bases })
@@ -139,16 +139,21 @@ impl Equations {
     }
 }
 
-/// The sum of the rows from `first` on, with these weights, on the union of their patterns.
-fn combination(by_rows: &Matrix, first: usize, weights: &[f64]) -> Vec<(usize, f64)> {
-    let terms = (first..)
-        .zip(weights)
-        .flat_map(|(row, weight)| by_rows.column(row).map(move |(j, a)| (j, weight * a)));
-    let mut terms = Vec::from_iter(terms);
-    terms.sort_by_key(|term| term.0);
-    terms.dedup_by(|next, sum| {
-        sum.1 += if next.0 == sum.0 { next.1 } else { 0.0 };
-        next.0 == sum.0
-    });
-    terms
+/// The sum of the rows from `first` on, with these weights, on the union of their patterns. `sums` is scratch
+/// for each variable, and is left empty.
+fn combination(
+    by_rows: &Matrix,
+    first: usize,
+    weights: &[f64],
+    sums: &mut [Option<f64>],
+) -> impl Iterator<Item = (usize, f64)> {
+    let mut columns = Vec::new();
+    for (row, weight) in (first..).zip(weights) {
+        for (column, value) in by_rows.column(row) {
+            columns.extend(sums[column].is_none().then_some(column));
+            *sums[column].get_or_insert(0.0) += weight * value;
+        }
+    }
+    columns.sort_unstable();
+    columns.into_iter().filter_map(|column| Some((column, sums[column].take()?)))
 }

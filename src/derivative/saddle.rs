@@ -1,7 +1,7 @@
 //! A symmetric system [P, Aᵀ; A, −H] that may be singular, solved by one regularised factor and refinement.
 //!
 //! With K̃ for the factored matrix, I − K·K̃⁻¹ is 1 on K's null space and of order δ elsewhere. So its
-//! powers both test for singularity and take off the part of a vector that has no solution.
+//! powers test for singularity.
 
 use cones::internal::dense::product;
 use faer::Mat;
@@ -22,6 +22,8 @@ const SLOWEST: f64 = 0.5;
 const MOST_PASSES: usize = 40;
 /// The share of the right-hand side at which refinement ends.
 const EXACT: f64 = 1e-12;
+/// A null part of this share is about what rounding leaves.
+const ROUNDING: f64 = 1e-8;
 /// A probe that has become this short had no part in a null space, but by a chance of about that size.
 const LOST: f64 = 1e-4;
 
@@ -180,27 +182,26 @@ pub(super) struct Factored {
 impl Factored {
     /// Solves in place, by least squares if K is singular. Returns the share of the right-hand side that is left.
     pub fn solve(&mut self, z: &mut [f64]) -> f64 {
-        let (mut residual, size) = (z.to_vec(), norm(z));
-        if self.is_singular {
-            self.keep_null_part(&mut residual);
-            update(&mut residual, z, |null, whole| whole - null);
-        }
+        let size = norm(z);
+        self.drop_null_part(z);
+        let left = self.refine(&mut z.to_vec(), z);
+        // Rounding has left something in the null space, which K̃⁻¹ has magnified.
+        self.drop_null_part(z);
+        if size > 0.0 { left / size } else { 0.0 }
+    }
+
+    /// Solves for `residual`, and returns the length of what is left of it.
+    fn refine(&mut self, residual: &mut [f64], z: &mut [f64]) -> f64 {
+        let (size, mut left) = (norm(residual), norm(residual));
         z.fill(0.0);
-        let mut left = norm(&residual);
         for _ in 0..MOST_PASSES {
-            let before = std::mem::replace(&mut left, self.pass(&mut residual));
+            let before = std::mem::replace(&mut left, self.pass(residual));
             add_multiple(z, 1.0, &self.step);
             if left <= EXACT * size || left > SLOWEST * before || left.is_nan() {
                 break;
             }
         }
-        if self.is_singular {
-            // Rounding has left something in the null space, which K̃⁻¹ has magnified.
-            residual.copy_from_slice(z);
-            self.keep_null_part(&mut residual);
-            add_multiple(z, -1.0, &residual);
-        }
-        if size > 0.0 { left / size } else { 0.0 }
+        left
     }
 
     fn probe(&mut self) -> bool {
@@ -217,16 +218,29 @@ impl Factored {
         false
     }
 
-    fn keep_null_part(&mut self, z: &mut [f64]) {
-        let (size, mut last, mut change) = (norm(z), z.to_vec(), f64::INFINITY);
+    /// K̃⁻¹ magnifies the null part by 1/δ, to the two digits that the factor has there. What is not null in that
+    /// estimate is taken off, so each round gains those digits on the orthogonal projection.
+    fn drop_null_part(&mut self, z: &mut [f64]) {
+        if !self.is_singular {
+            return;
+        }
+        let (size, mut change) = (norm(z), f64::INFINITY);
+        let [mut null, mut residual, mut excess] = [(); 3].map(|()| vec![0.0; z.len()]);
         for _ in 0..MOST_PASSES {
-            self.pass(z);
-            add_multiple(&mut last, -1.0, z);
-            let before = std::mem::replace(&mut change, norm(&last));
-            if change <= EXACT * size || change > SLOWEST * before {
+            residual.copy_from_slice(z);
+            self.pass(&mut residual);
+            null.copy_from_slice(&self.step);
+            add_multiple(&mut residual, -1.0, z);
+            self.refine(&mut residual, &mut excess);
+            add_multiple(&mut null, 1.0, &excess);
+            update(&mut null, &self.saddle.diagonal, |null, pivot| {
+                null * REGULARISATION.copysign(pivot)
+            });
+            add_multiple(z, -1.0, &null);
+            let before = std::mem::replace(&mut change, norm(&null));
+            if change <= ROUNDING * size || change > SLOWEST * before || change.is_nan() {
                 break;
             }
-            last.copy_from_slice(z);
         }
     }
 

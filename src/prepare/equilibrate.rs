@@ -56,6 +56,11 @@ impl Scaling {
         .equilibrate(problem)
     }
 
+    /// Likewise, with one factor for all the rows of a cone. Then b and c have no say in the shape of a cone.
+    pub(super) fn apply_evenly(problem: &mut Problem) -> Self {
+        Self::identity(problem).equilibrate(problem)
+    }
+
     /// The factors that would suit a point of the `scaled` problem, on top of the present ones.
     pub(super) fn changes_for(
         &self,

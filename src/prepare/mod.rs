@@ -85,6 +85,13 @@ impl Prepared {
         Self::scaled(transform(original, reductions, true), reductions)
     }
 
+    /// With no reductions and no balancing, for a caller that has the solution to balance by.
+    pub fn plain(original: &Problem) -> Self {
+        let (mut problem, stages, constant) = transform(original, Reductions::None, false);
+        let scaling = Scaling::apply_evenly(&mut problem);
+        Self { problem, scaling, constant, stages, reductions: Reductions::None }
+    }
+
     fn scaled(
         (mut problem, stages, constant): (Problem, Vec<Stage>, f64),
         reductions: Reductions,

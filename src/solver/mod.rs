@@ -107,6 +107,17 @@ impl Solver {
         Ok(solver)
     }
 
+    pub(crate) fn never_started(problem: &Problem) -> Outcome {
+        let verdict = Verdict::undecided(Reason::Interrupted, origin(problem));
+        Outcome {
+            verdict,
+            statistics: <_>::default(),
+            warnings: Vec::new(),
+            basis: None,
+            ranging: None,
+        }
+    }
+
     fn unchecked(problem: Problem, settings: &Settings) -> Result<Self, Error> {
         settings.validate()?;
         Ok(Self {

@@ -1,8 +1,10 @@
 //! The solver, judged from outside: every answer is rechecked from the original data.
 
 mod allocation;
+mod batches;
 mod certificates;
 mod commands;
+mod derivatives;
 mod explain;
 mod false_claims;
 mod large;

@@ -45,7 +45,7 @@ impl Data {
     }
 }
 
-fn sparse(rows: &[Vec<f64>], columns: usize) -> CsMat<f64> {
+pub fn sparse(rows: &[Vec<f64>], columns: usize) -> CsMat<f64> {
     let mut triplets = TriMat::new((rows.len(), columns));
     for (i, row) in rows.iter().enumerate() {
         let entries = row.iter().enumerate().filter(|(_, value)| **value != 0.0);
@@ -218,7 +218,7 @@ impl Recipe {
     }
 }
 
-struct Random(Rng);
+pub struct Random(pub Rng);
 
 impl Random {
     /// Away from zero, so that the problem is well scaled.
@@ -226,7 +226,7 @@ impl Random {
         (0.2 + self.0.f64()) * if self.0.bool() { 1.0 } else { -1.0 }
     }
 
-    fn vector(&mut self, len: usize) -> Vec<f64> {
+    pub fn vector(&mut self, len: usize) -> Vec<f64> {
         (0..len).map(|_| self.number()).collect()
     }
 
@@ -259,14 +259,14 @@ fn fit(u: &mut [f64], v: &[f64], target: f64) {
     u[place] = (target - dot(u, v)) / v[place];
 }
 
-fn dot(u: &[f64], v: &[f64]) -> f64 {
+pub fn dot(u: &[f64], v: &[f64]) -> f64 {
     u.iter().zip(v).map(|(u, v)| u * v).sum()
 }
 
-fn times(rows: &[Vec<f64>], v: &[f64]) -> Vec<f64> {
+pub fn times(rows: &[Vec<f64>], v: &[f64]) -> Vec<f64> {
     rows.iter().map(|row| dot(row, v)).collect()
 }
 
-fn transpose(rows: &[Vec<f64>], columns: usize) -> Vec<Vec<f64>> {
+pub fn transpose(rows: &[Vec<f64>], columns: usize) -> Vec<Vec<f64>> {
     (0..columns).map(|j| rows.iter().map(|row| row[j]).collect()).collect()
 }

@@ -28,7 +28,7 @@ from andercone.dask._cluster import (
     seats,
     split,
 )
-from andercone.dask._updates import Result, caught, solve_updates
+from andercone.dask._updates import Result, caught, solve_as_batches, solve_in_turn, suit_a_batch
 
 Source: TypeAlias = Problem | Callable[[], Problem]
 
@@ -52,7 +52,7 @@ def solve_many(
 
     A problem may be given as a function without arguments, which the worker calls to build it.
     With `updates`, `problems` is one problem, and each update is a dictionary that replaces some of
-    its b, c, A and P. Each starts from the answer to the unchanged problem, which is solved first.
+    its b, c, A and P. Neighbours may share a warm solver, so put similar ones together.
 
     Where a problem raises an exception, or kills its worker, the exception stands in its place.
     One that cannot be pickled becomes a `RuntimeError` with its text.
@@ -66,10 +66,11 @@ def solve_many(
     with connected(client) as cluster:
         task, share = partial(_solve_each, settings), _BATCHES_PER_THREAD
         if isinstance(problems, Problem):
+            task, share = partial(solve_in_turn, problems, settings), _UPDATE_BATCHES_PER_THREAD
+        if isinstance(problems, Problem) and suit_a_batch(items, settings):
             # One start for all, so that no outcome depends on the batches.
             (first,) = _gather(cluster, task, [problems], [range(1)], verbose=False)
-            task = partial(solve_updates, problems, first, settings)
-            share = _UPDATE_BATCHES_PER_THREAD
+            task = partial(solve_as_batches, problems, first, settings)
         batches = split(len(items), share * max(len(seats(cluster)), 1))
         return _gather(cluster, task, items, batches, verbose)
 

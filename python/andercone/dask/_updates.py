@@ -1,4 +1,4 @@
-"""A worker's share of the updates of one problem, as batches with one pattern each."""
+"""A worker's share of the updates of one problem, by one warm solver or as batches."""
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -8,7 +8,6 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from andercone._arrays import vector
-from andercone._basis import Basis
 from andercone._batch import Batch
 from andercone._outcome import Outcome
 from andercone._problem import Problem
@@ -20,11 +19,36 @@ Result: TypeAlias = Outcome | Exception
 Data: TypeAlias = dict[str, Any]
 _T = TypeVar("_T")
 
-# A batch copies its data, and sets up the rest of its problems even once it is cancelled.
+# A batch copies its data.
 _MOST_AT_ONCE = 32
 
 
-def solve_updates(
+def suit_a_batch(updates: list[Any], settings: Settings) -> bool:
+    """A solver is faster where it can keep its factor or its basis from one update to the next."""
+    given = (it.get(name) for it in updates if isinstance(it, Mapping) for name in "AP")
+    wants_basis = settings.get("vertex") or settings.get("ranging")
+    return not wants_basis and any(matrix is not None for matrix in given)
+
+
+def solve_in_turn(
+    problem: Problem, settings: Settings, updates: list[Mapping[str, Any]]
+) -> list[Result]:
+    solver: Solver | None = None
+    changed: set[str] = set()
+
+    def solve_one(update: Mapping[str, Any]) -> Outcome:
+        nonlocal solver, changed
+        given = _given(update)
+        solver = solver or Solver(problem, **settings)
+        # What an earlier update changed goes back.
+        solver.update(**{name: getattr(problem, name) for name in changed - given.keys()}, **given)
+        changed = set(given)
+        return solver.solve(watch=leave_if_cancelled)
+
+    return [caught(solve_one, update) for update in updates]
+
+
+def solve_as_batches(
     problem: Problem, first: Result, settings: Settings, updates: list[Mapping[str, Any]]
 ) -> list[Result]:
     """Each starts from `first`, the unchanged problem's outcome, if that is a solution."""
@@ -32,10 +56,6 @@ def solve_updates(
     start: Any = None
     if isinstance(first, Outcome) and first.status == "solved":
         start = first.x, first.y, first.s
-        if first.basis is not None:
-            # A batch cannot start from a basis, and a few pivots cost far less than a crossover.
-            pivoted = partial(_from_basis, original, first.basis, settings)
-            return [_reported(problem, caught(pivoted, update)) for update in updates]
     results: dict[int, Result] = {}
     groups: dict[frozenset[Any], dict[int, Data]] = {}
     for index, update in enumerate(updates):
@@ -66,17 +86,15 @@ def caught(work: Callable[[Any], _T], item: Any) -> _T | Exception:
         return error
 
 
-def _from_basis(original: Data, basis: Basis, settings: Settings, update: Any) -> Outcome:
-    solver = Solver(Problem(**original | _checked(original, update)), **settings)
-    solver.start_from_basis(basis)
-    return solver.solve(watch=leave_if_cancelled)
+def _given(update: Mapping[str, Any]) -> Data:
+    if not isinstance(update, Mapping) or not set("bcAP").issuperset(update):
+        raise TypeError("an update must be a dict whose keys are among b, c, A and P")
+    return {name: values for name, values in update.items() if values is not None}
 
 
 def _checked(original: Data, update: Mapping[str, Any]) -> Data:
     """The data that change, in the form that a `Problem` gives them."""
-    if not isinstance(update, Mapping) or not set("bcAP").issuperset(update):
-        raise TypeError("an update must be a dict whose keys are among b, c, A and P")
-    given = {name: values for name, values in update.items() if values is not None}
+    given = _given(update)
     changes: Data = {name: vector(name, given[name]) for name in "bc" if name in given}
     for name, values in changes.items():
         if len(values) != (size := len(original[name])):
