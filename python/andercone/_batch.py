@@ -60,6 +60,7 @@ class Solutions:
     outcomes: list[Outcome | Exception] = field(repr=False)
     _batch: Batch = field(repr=False)
     _data: dict[str, Any] = field(repr=False)
+    _errors: Errors = field(repr=False)
 
     def adjoint(
         self,
@@ -68,9 +69,10 @@ class Solutions:
         ds: ArrayLike | None = None,
         *,
         smoothing: float = 0.0,
-        errors: Errors = "raise",
+        errors: Errors | None = None,
     ) -> Gradients:
-        """The gradient of the sum of dx·x + dy·y + ds·s over the batch."""
+        """The gradient of dx·x + dy·y + ds·s, summed. `errors` defaults to the solve's."""
+        errors = errors or self._errors
         return self._batch._adjoint(self._data, self, (dx, dy, ds), smoothing, errors)
 
 
@@ -135,7 +137,7 @@ class Batch:
                 x[index], y[index], s[index] = outcome.x, outcome.y, outcome.s
             else:
                 causes[index] = outcome if isinstance(outcome, Exception) else outcome.status
-        solutions = Solutions(x, y, s, statuses, outcomes, self, data)
+        solutions = Solutions(x, y, s, statuses, outcomes, self, data, errors)
         if causes and errors == "raise":
             raise BatchError(causes, solutions)
         return solutions

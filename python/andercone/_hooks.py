@@ -1,9 +1,13 @@
-"""What the interfaces for CVXPY, cvxpylayers and diffcp share."""
+"""What the interfaces for other libraries share."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
+
+from andercone._batch import Gradients
+from andercone._derivative import Quality
 
 # A stalled solve counts as inaccurate if its point passes every test at this tolerance.
 INACCURATE = 1e-4
@@ -35,3 +39,14 @@ def checked_smoothing(value: object) -> float:
     if not 0 <= float(value) < math.inf:
         raise ValueError(f"smoothing is {value!r}, but must be finite and at least 0")
     return float(value)
+
+
+def warned(gradients: Gradients) -> Gradients:
+    """The text never changes, so a training loop is told once."""
+    if any(isinstance(it, Quality) and it.is_degenerate for it in gradients.qualities):
+        warnings.warn(
+            "a solution is degenerate, so its gradient is one-sided or that of least squares; "
+            "the qualities of Batch.adjoint say which",
+            stacklevel=2,
+        )
+    return gradients

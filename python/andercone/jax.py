@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from andercone._batch import Batch, BatchError, Errors, _require_choice
+from andercone._hooks import checked_smoothing, warned
 
 try:
     import jax
@@ -53,8 +54,7 @@ def solve(
         raise TypeError(f"batch must be an andercone.Batch, not {type(batch).__name__}")
     if isinstance(smoothing, jax.core.Tracer):
         raise TypeError("smoothing must be a number that is not traced")
-    if not 0 <= smoothing < math.inf:
-        raise ValueError(f"smoothing is {smoothing}, but must be finite and at least 0")
+    smoothing = checked_smoothing(smoothing)
     _require_choice(errors)
     given = {"c": c, "b": b} | {name: it for name, it in (("A", A), ("P", P)) if it is not None}
     data = {name: _real(name, values) for name, values in given.items()}
@@ -66,9 +66,7 @@ def solve(
     batched = {name for name, it in (data | starts).items() if it.shape != _shape(batch, name)}
     axes = (count,) if batched else ()
     dtype = jnp.result_type(float, *data.values())
-    host = _Host(
-        batch, axes, frozenset({*data, *starts} - batched), dtype, float(smoothing), errors
-    )
+    host = _Host(batch, axes, frozenset({*data, *starts} - batched), dtype, smoothing, errors)
     x, y, s = _solve(host, {name: values.astype(dtype) for name, values in data.items()}, starts)
     return x, y, s
 
@@ -121,6 +119,7 @@ class _Host:
         point = [flat.pop(name) for name in "xys"]
         with self._naming(mapped):
             found = self.batch.adjoint(point, **flat, smoothing=self.smoothing, errors=self.errors)
+        warned(found)
         gradients = {}
         for name in arrays.keys() & self.batch.shapes:
             gradient = getattr(found, name)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import reduce
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from andercone._batch import Batch, Errors
+from andercone._hooks import checked_smoothing, warned
 
 try:
     import torch
@@ -45,8 +45,7 @@ def solve(
     """
     if not isinstance(batch, Batch):
         raise TypeError(f"batch must be an andercone.Batch, not {type(batch).__name__}")
-    if not 0 <= smoothing < math.inf:
-        raise ValueError(f"smoothing is {smoothing}, but must be finite and at least 0")
+    smoothing = checked_smoothing(smoothing)
     data = {"c": c, "b": b, "A": A, "P": P}
     for name, values in data.items():
         if isinstance(values, torch.Tensor) and values.layout != torch.strided:
@@ -74,7 +73,7 @@ class _Solve(torch.autograd.Function):
     @staticmethod
     @once_differentiable
     def backward(ctx: Any, *weights: torch.Tensor | None) -> tuple[torch.Tensor | None, ...]:
-        found = ctx.solutions.adjoint(*map(_array, weights), **ctx.options)
+        found = warned(ctx.solutions.adjoint(*map(_array, weights), **ctx.options))
         gradients = [
             torch.as_tensor(getattr(found, name), **kind) if is_needed else None
             for name, kind, is_needed in zip("cbAP", ctx.kinds, ctx.needs_input_grad, strict=False)

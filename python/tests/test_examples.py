@@ -32,6 +32,10 @@ def test_the_manual(run_manual):
     assert "these constraints cannot all hold" in run_manual("python.md")
 
 
+def test_the_page_on_derivatives(run_manual):
+    assert run_manual("derivatives.md").splitlines()[0] == "[0.5 0.5]"
+
+
 def test_the_example_of_a_cone(run_manual):
     assert abs(float(run_manual("cones.md").strip("[]\n")) - 1) < 1e-5
 

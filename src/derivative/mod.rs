@@ -14,16 +14,17 @@ mod point;
 mod results;
 mod saddle;
 mod semidefinite;
+mod units;
 
 use equations::Equations;
 pub use results::{Gradient, Perturbation, Quality, Variation};
 
+use crate::base::Vectors;
 use crate::base::matrix::Matrix;
 use crate::base::vectors::{add_multiple, scale, update};
-use crate::base::{Iterate, Vectors};
 use crate::kkt::ldl::Backend;
 use crate::prepare::{Answer, Prepared, noise_rows};
-use crate::problem::{is_curved, require_finite, require_finite_entries, require_size};
+use crate::problem::{require_finite, require_finite_entries, require_size};
 use crate::{Error, Outcome, Problem, Settings};
 
 /// What stands for an infinite h.
@@ -106,22 +107,12 @@ impl Derivative {
             problem = noise_rows::without(&problem, &noise);
         }
 
-        let linearise = |prepared: &Prepared, scaled| {
-            let smoothing = smoothing * prepared.scaling.primal * prepared.scaling.dual;
-            point::linearise(&prepared.problem, scaled, smoothing, backend)
-        };
-        let mut prepared = Prepared::plain(&problem);
-        let scaled = prepared.reduce(std::mem::take(&mut point)).expect("there is no presolve");
-        let mut found = linearise(&prepared, scaled.clone())?;
-        // Uneven units within a cone can pass for singularity.
-        if found.equations.is_singular() && is_curved(&problem.cones) {
-            let mut scaled = Iterate::from(scaled);
-            let balanced = prepared.rescaled(&problem, &mut scaled);
-            let second = linearise(&balanced, scaled.v)?;
-            if !second.equations.is_singular() {
-                (prepared, found) = (balanced, second);
-            }
-        }
+        let (prepared, found) = units::linearise_in_fit_units(
+            &problem,
+            std::mem::take(&mut point),
+            smoothing,
+            backend,
+        )?;
         prepared.restore(&found.point, Answer::Point { tau: 1.0 }, &mut point);
         let quality = Quality {
             kinks: found.kinks,

@@ -14,11 +14,12 @@ use crate::{Error, Problem};
 /// A point with a smaller error takes no step, and one with a larger error at least one.
 const EXACT: f64 = 1e-11;
 /// Steps go on until the error is this small.
-const CLOSE: f64 = 1e-7;
-/// The width of a kink at an exact point. At any other it is [`CLOSE`].
+const CLOSE: f64 = 1e-8;
+/// The width of a kink at an exact point, and at one that steps have reached.
 const NARROW: f64 = 1e-10;
+const WIDE: f64 = 1e-7;
 /// Without smoothing, and with it.
-const MOST_STEPS: [usize; 2] = [3, 100];
+const MOST_STEPS: [usize; 2] = [5, 100];
 const MOST_HALVINGS: [usize; 2] = [0, 30];
 
 /// All of it is for the scaled problem.
@@ -48,6 +49,9 @@ impl Trial {
         let error = norm(&Vec::from_iter(
             residual.iter().zip(data).map(|(error, datum)| error / (1.0 + datum.abs())),
         ));
+        // The small half of each smoothed pair is about μ, and must be right too.
+        let error =
+            if sharpness.smoothing > 0.0 { error / sharpness.smoothing.min(1.0) } else { error };
         error.is_finite().then_some(Self { x, split, residual, error })
     }
 
@@ -78,7 +82,7 @@ pub(super) fn linearise(
         .ok_or_else(|| Error::NoDerivative { cause: "the point's residuals overflow".into() })?;
     let (mut here, mut residual) = first.linearised(problem, backend)?;
     for step in 0..MOST_STEPS[kind] {
-        if here.error <= if step == 0 || smoothing > 0.0 { EXACT } else { CLOSE } {
+        if here.error <= if step == 0 { EXACT } else { CLOSE } {
             break;
         }
         let (dx, mut dv, _) = here.equations.solve(problem, &residual[..n], &residual[n..]);
@@ -92,7 +96,7 @@ pub(super) fn linearise(
             add_multiple(&mut x, length, &dx);
             update(&mut v, s, |y, s| y - s);
             add_multiple(&mut v, length, &dv);
-            Trial::new(problem, x, &v, Sharpness { smoothing, tolerance: CLOSE })
+            Trial::new(problem, x, &v, Sharpness { smoothing, tolerance: WIDE })
                 .filter(|trial| trial.error < (1.0 - 0.1 * length) * here.error)
         };
         let Some(better) = (0..=MOST_HALVINGS[kind]).find_map(trial) else { break };

@@ -22,6 +22,7 @@ pub(crate) use equilibrate::Scaling;
 use free_rows::FreeRows;
 use presolve::Presolve;
 
+use crate::base::vectors::scale;
 use crate::base::{Iterate, Vectors};
 use crate::{Problem, Size};
 
@@ -90,6 +91,23 @@ impl Prepared {
         let (mut problem, stages, constant) = transform(original, Reductions::None, false);
         let scaling = Scaling::apply_evenly(&mut problem);
         Self { problem, scaling, constant, stages, reductions: Reductions::None }
+    }
+
+    /// Multiplies the scaled x and s by the first factor, and y by the second.
+    pub fn enlarge(&mut self, [primal, dual]: [f64; 2], Vectors { x, y, s }: &mut Vectors) {
+        let Problem { p, b, c, .. } = &mut self.problem;
+        for (v, factor) in [
+            (x, primal),
+            (s, primal),
+            (b, primal),
+            (y, dual),
+            (c, dual),
+            (&mut p.values, dual / primal),
+        ] {
+            scale(v, factor);
+        }
+        self.scaling.primal *= primal;
+        self.scaling.dual *= dual;
     }
 
     fn scaled(

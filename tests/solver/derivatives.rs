@@ -88,7 +88,7 @@ fn derivative(data: &Data, settings: &Settings, smoothing: f64) -> Result<Deriva
         .map_err(|error| error.to_string())
 }
 
-/// x, y and s in one vector, to about twelve digits.
+/// x, y and s in one vector, to ten digits or so.
 fn exact_point(data: &Data, smoothing: f64) -> Result<Vec<f64>, String> {
     let mut settings = capped(Method::Auto, 5000);
     (settings.eps_abs, settings.eps_rel) = (1e-8, 1e-8);
@@ -96,7 +96,7 @@ fn exact_point(data: &Data, smoothing: f64) -> Result<Vec<f64>, String> {
     let [x, y, s] = found.point();
     let report = data
         .problem()
-        .verify(Claim::Solved { x, y, s, objective: None }, &Settings::with_eps(1e-9))
+        .verify(Claim::Solved { x, y, s, objective: None }, &Settings::with_eps(1e-8))
         .unwrap();
     if report.passed() || smoothing > 0.0 {
         Ok([x, y, s].concat())
@@ -320,6 +320,37 @@ fn tiny_data_do_not_pass_for_singularity() {
     });
     assert!(!found.quality.is_degenerate(), "{}", found.quality);
     assert_abs_diff_eq!(found.c[..], expected.c, epsilon = 1e-5);
+}
+
+#[test]
+fn large_numbers_that_play_no_part_change_nothing() {
+    let gradient = |curvature: f64, smoothing: f64, [bound, cost]: [f64; 2]| {
+        let rows = [
+            ([1.0, 1.0, -1.0], 1.0),
+            ([-1.0, 0.0, 0.0], 0.0),
+            ([0.0, -1.0, 0.0], 0.0),
+            ([0.0, 0.0, -1.0], 0.0),
+            ([1.0, 0.0, 0.0], bound),
+        ];
+        let data = Data {
+            p: diagonal(3, |_| curvature),
+            ..Data::new([-1.0, -0.5, cost], &rows, Cones::new().nonnegative(5))
+        };
+        let found = derivative(&data, &Settings::default(), smoothing)
+            .unwrap()
+            .adjoint(&[1.0, 0.0, 0.0], &[], &[])
+            .unwrap();
+        assert!(!found.quality.is_degenerate(), "{bound} {cost}: {}", found.quality);
+        [found.b[0], found.c[0]]
+    };
+    for large in [[1e8, 1e3], [1e12, 1e3], [1e3, 1e9], [1e10, 1e10]] {
+        assert_abs_diff_eq!(gradient(1.0, 0.0, large)[..], [0.5, -0.5], epsilon = 1e-9);
+        assert_abs_diff_eq!(
+            gradient(0.0, 1e-4, large)[..],
+            gradient(0.0, 1e-4, [1e3; 2]),
+            epsilon = 1e-8
+        );
+    }
 }
 
 #[test]

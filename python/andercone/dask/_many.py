@@ -66,11 +66,13 @@ def solve_many(
     with connected(client) as cluster:
         task, share = partial(_solve_each, settings), _BATCHES_PER_THREAD
         if isinstance(problems, Problem):
-            task, share = partial(solve_in_turn, problems, settings), _UPDATE_BATCHES_PER_THREAD
-        if isinstance(problems, Problem) and suit_a_batch(items, settings):
-            # One start for all, so that no outcome depends on the batches.
-            (first,) = _gather(cluster, task, [problems], [range(1)], verbose=False)
-            task = partial(solve_as_batches, problems, first, settings)
+            share = _UPDATE_BATCHES_PER_THREAD
+            if suit_a_batch(items, settings):
+                # One start for all, so that no outcome depends on the batches.
+                (first,) = _gather(cluster, task, [problems], [range(1)], verbose=False)
+                task = partial(solve_as_batches, problems, first, settings)
+            else:
+                task = partial(solve_in_turn, problems, settings)
         batches = split(len(items), share * max(len(seats(cluster)), 1))
         return _gather(cluster, task, items, batches, verbose)
 
