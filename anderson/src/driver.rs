@@ -2,11 +2,7 @@
 
 use std::time::Duration;
 
-#[cfg(all(feature = "host-clock", target_arch = "wasm32"))]
-use host::Instant;
-#[cfg(not(all(feature = "host-clock", target_arch = "wasm32")))]
-use web_time::Instant;
-
+use crate::clock::Instant;
 use crate::{Accelerator, Error, Method, Settings, Step};
 
 /// Why the iteration ended.
@@ -117,28 +113,4 @@ fn run(
         }
     };
     Ok(FixedPoint { status, x: best, residual: least, history })
-}
-
-/// Any mention of `web_time` links wasm-bindgen's imports into a module, even if nothing calls it.
-#[cfg(all(feature = "host-clock", target_arch = "wasm32"))]
-mod host {
-    use std::time::Duration;
-
-    // SAFETY: the import takes no pointer, and any number is a valid result.
-    #[link(wasm_import_module = "host")]
-    unsafe extern "C" {
-        safe fn seconds() -> f64;
-    }
-
-    pub struct Instant(f64);
-
-    impl Instant {
-        pub fn now() -> Self {
-            Self(seconds())
-        }
-
-        pub fn elapsed(&self) -> Duration {
-            Duration::try_from_secs_f64(seconds() - self.0).unwrap_or_default()
-        }
-    }
 }

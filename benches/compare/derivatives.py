@@ -247,12 +247,15 @@ def _compare(work: Workload, solvers: list[str], repeats: int) -> None:
     weights = work.weights()
     exact = np.array([reference(work, *pair) for pair in enumerate(weights[:SAMPLE])])
     print(f"{'solver':<12}{'forward':>9}{'backward':>10}{'both':>9}{'error':>10}{'worst':>10}")
+    present = [it for it in solvers if importlib.util.find_spec(it.partition("-")[0])]
+    prepared = [SOLVERS[solver](work) for solver in present]
+    # In turns, so that a change in the machine's load falls on all.
+    rounds = [[_timed(it, weights, time.process_time) for it in prepared] for _ in range(repeats)]
     for solver in solvers:
-        if importlib.util.find_spec(solver.partition("-")[0]) is None:
+        if solver not in present:
             print(f"{solver:<12}  not installed")
             continue
-        prepared = SOLVERS[solver](work)
-        runs = [_timed(prepared, weights, time.process_time) for _ in range(repeats)]
+        runs = [each[present.index(solver)] for each in rounds]
         found = runs[0][1]
         forward, backward = np.min([run[0] for run in runs], axis=0) * work.count / len(found)
         errors = np.linalg.norm(found[:SAMPLE] - exact, axis=1) / np.linalg.norm(exact, axis=1)

@@ -109,7 +109,7 @@ impl Tiles {
 impl Band {
     fn new(matrix: &Matrix, rows: Range<usize>) -> Self {
         let (tiles, mut pieces) = (matrix.rows.div_ceil(WIDTH), Vec::new());
-        for (source, row) in rows.zip(0..) {
+        for (source, row) in rows.zip(0..=u16::MAX) {
             let mut rest = matrix.span(source);
             while !rest.is_empty() {
                 let indices = &matrix.indices[rest.clone()][..rest.len().min(LONGEST)];
@@ -215,7 +215,9 @@ mod tests {
     #[test]
     fn products_agree_across_tiles_and_threads() {
         let mut random = fastrand::Rng::with_seed(1);
-        for (shape, count) in [((CACHED + 9, HEIGHT + 7), 150_000), ((3, 5), 7), ((4, 2), 0)] {
+        for (shape, count) in
+            [((CACHED + 9, HEIGHT + 7), 150_000), ((3, HEIGHT + 7), 7), ((3, 5), 7), ((4, 2), 0)]
+        {
             let mut skewed = |len: usize| (len as f64 * random.f64().powi(4)) as usize;
             let entry = |_| (skewed(shape.0), skewed(shape.1), skewed(99) as f64 - 9.0);
             let entries: Vec<_> = (0..count).map(entry).collect();
