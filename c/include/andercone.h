@@ -284,7 +284,7 @@ int andercone_solver_shape(const struct AnderconeSolver *solver, int64_t *rows, 
 // Replaces b.
 int andercone_solver_update_b(struct AnderconeSolver *solver, const double *b, int64_t length);
 
-// Replaces c.
+// Replaces c. Like P, it is that of the standard form, so negate it for a file that maximises.
 int andercone_solver_update_c(struct AnderconeSolver *solver, const double *c, int64_t length);
 
 // Replaces A by a matrix of the same shape.

@@ -145,7 +145,7 @@ pub unsafe extern "C" fn andercone_solver_update_b(
     })
 }
 
-/// Replaces c.
+/// Replaces c. Like P, it is that of the standard form, so negate it for a file that maximises.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn andercone_solver_update_c(
     solver: *mut AnderconeSolver,

@@ -81,7 +81,11 @@ class Andercone(pulp.LpSolver):
         else:
             _assign(variables, constraints, model, answer)
         if _IS_VERSION_3:
-            lp.assignStatus(getattr(pulp, "LpStatus" + _VERDICTS.get(outcome.status, "NotSolved")))
+            if outcome.status in _VERDICTS:
+                lp.assignStatus(getattr(pulp, "LpStatus" + _VERDICTS[outcome.status]))
+            else:
+                # Left to itself, PuLP would say that no solution exists.
+                lp.assignStatus(pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
             return lp.status
         status = pulp.LpSolveStatus[(_VERDICTS | _STOPS)[outcome.status]]
         return self.buildStats(lp, status, answer is not None, start=start)

@@ -71,6 +71,7 @@ def test_a_limit_is_not_optimal():
     status = solve(lp, max_iterations=1, presolve=False, polish=False)
     assert status == ("NotSolved" if IS_VERSION_3 else "IterationLimit")
     assert x.varValue is None and lp.solverModel.status == "iteration_limit"
+    assert not IS_VERSION_3 or lp.sol_status == pulp.LpSolutionNoSolutionFound
 
 
 def test_integers_are_refused_unless_relaxed():

@@ -12,6 +12,25 @@ fn lp(objective: &str, row: &str, bounds: &str) -> String {
 }
 
 #[test]
+fn a_row_with_a_far_centre_is_held_to_its_own_size() {
+    for centre in [1e3, 1e4, 1e5, 1e6] {
+        let ball = |extra: &str, room: f64, eps: f64| {
+            let row =
+                format!("{extra} - {} x + [ x^2 ] <= {}", 2.0 * centre, room - centre * centre);
+            let file = read("a.lp", lp("max x + 0 y", &row, "y <= 3"));
+            (file.problem.solve(&Settings::with_eps(eps)).unwrap(), file.names.unwrap())
+        };
+        for (extra, radius) in [("", 1.0), ("- y", 2.0)] {
+            let (outcome, names) = ball(extra, 1.0, 1e-9);
+            let point = outcome.solution().unwrap();
+            assert_relative_eq!(point.x[0] - centre, radius, epsilon = 1e-2);
+            assert_relative_eq!(names.duals(&point.y).unwrap()[0].1, 0.5 / radius, epsilon = 1e-2);
+        }
+        assert_eq!(ball("", -1.0, 1e-6).0.verdict.status(), "infeasible", "{centre}");
+    }
+}
+
+#[test]
 fn convex_rows_and_cones_reach_their_optima() {
     for (objective, row, bounds, best) in [
         ("max x + y", "[ x^2 + y^2 ] <= 8", "", 4.0),

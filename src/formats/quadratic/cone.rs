@@ -5,12 +5,11 @@
 
 use foldhash::HashMap;
 
+use super::centre::{CANCELLED, complete};
 use super::factor::{ROUNDING, Terms};
 use crate::model::{Entry, Interval};
 
 pub(super) const NOT_CONVEX: &str = "is neither convex nor a second-order cone";
-/// What multiplying out and completing again leaves of a zero, as a share of the terms.
-const CANCELLED: f64 = 1e-13;
 
 /// Removes a term −k·t² or ±k·uv whose variables are in no other term.
 pub(super) fn take_head(q: &mut Vec<Entry>) -> Option<Entry> {
@@ -32,22 +31,11 @@ pub(super) fn rows(
     side: f64,
     bounds: &[Interval],
 ) -> Result<Vec<(Terms, f64)>, &'static str> {
-    // What is left of half of each linear coefficient, and the size of its terms.
-    let mut left: HashMap<u32, [f64; 2]> =
-        a.into_iter().map(|(j, value)| (j, [value / 2.0, value.abs()])).collect();
-    let shifts = [head.column, head.row]
-        .map(|other| left.get(&other).map_or(0.0, |half| half[0] / head.value));
-    left.retain(|&j, _| j != head.row && j != head.column);
-    // Fᵀg = a/2 is triangular, as no later row has a row's pivot.
-    let centred = |terms: Terms| {
-        let pivot = terms.last().and_then(|(j, pivot)| Some(left.get(j)?[0] / pivot));
-        for &(j, value) in terms.iter().filter(|_| pivot.is_some()) {
-            let ([half, size], term) = (left.entry(j).or_default(), value * pivot.unwrap_or(0.0));
-            (*half, *size) = (*half - term, *size + term.abs());
-        }
-        (terms, pivot.unwrap_or(0.0))
-    };
-    let tail = Vec::from_iter(root.into_iter().map(centred));
+    let coefficient = |j: u32| a.iter().find(|term| term.0 == j).map_or(0.0, |term| term.1);
+    let shifts = [head.column, head.row].map(|other| coefficient(other) / 2.0 / head.value);
+    let others = a.iter().copied().filter(|&(j, _)| j != head.row && j != head.column);
+    let (centre, left) = complete(&root, others, ROUNDING);
+    let tail = Vec::from_iter(root.into_iter().zip(centre));
     let count = if head.row == head.column { 1 } else { 2 };
     let terms = [
         side,
@@ -56,8 +44,7 @@ pub(super) fn rows(
     ];
     let (side, size) =
         (terms.iter().sum::<f64>(), terms.iter().map(|term| term.abs()).sum::<f64>());
-    let is_complete = left.values().all(|[half, size]| half.abs() <= ROUNDING * size);
-    if !(is_complete && size.is_finite() && side <= CANCELLED * size) {
+    if !(left.is_empty() && size.is_finite() && side <= CANCELLED * size) {
         return Err(NOT_CONVEX);
     }
 

@@ -3,11 +3,13 @@
 //! With Q = FᵀF the row is ‖Fx‖² ≤ 2uv, for a constant v > 0 and u = (r − aᵀx)/2v. An indefinite Q
 //! is accepted only where the row is itself a cone: see [`cone`].
 
+mod centre;
 mod cone;
 mod factor;
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use centre::{CANCELLED, complete};
 use cone::NOT_CONVEX;
 use factor::{Terms, Unfactored, factor};
 
@@ -15,6 +17,10 @@ use super::Cause;
 use super::error::{Fault, quoted};
 use crate::base::matrix::Matrix;
 use crate::model::{Entry, Interval, Parts, QuadraticRow, Set};
+
+/// A row whose centre gives terms this many times its size is written about that centre. Otherwise a
+/// tolerance on those terms would swallow the row.
+const FAR: f64 = 1e4;
 
 /// The quadratic part of a row, as a reader found it.
 pub(super) struct Products {
@@ -88,21 +94,13 @@ fn add_cone(
         Unfactored::Indefinite => NOT_CONVEX,
         Unfactored::TooDense => "is too large and dense to factor",
     })?;
-    let after = |heads: Vec<(Terms, f64)>, root: Vec<Terms>| {
-        Vec::from_iter(heads.into_iter().chain(root.into_iter().map(|terms| (terms, 0.0))))
-    };
     let (rows, rotated, rate) = match head {
         Some(head) => {
             (cone::rows(head, root, a, side, &parts.bounds)?, head.row != head.column, None)
         }
-        None if a.is_empty() && side == 0.0 => (after(vec![(Vec::new(), 0.0)], root), false, None),
         None => {
-            // This makes u and v alike where aᵀx is small, so that neither is lost in the other.
-            let size = if a.is_empty() { side.abs() } else { side.abs().max(1.0) };
-            let v = (size / 2.0).sqrt();
-            let u = a.iter().map(|&(j, value)| (j, -value / (2.0 * v))).collect();
-            let rate = sign * FRAC_1_SQRT_2 / (2.0 * v);
-            (after(vec![(u, side / size * v), (Vec::new(), v)], root), true, Some(rate))
+            let (rows, v) = convex_rows(root, a, side);
+            (rows, v.is_some(), v.map(|v| sign * FRAC_1_SQRT_2 / (2.0 * v)))
         }
     };
 
@@ -115,4 +113,27 @@ fn add_cone(
     parts.sets[row] = Set::Interval(Interval::FREE);
     parts.quadratic_rows.push(QuadraticRow { row, cone, sides, products, rate });
     Ok(error)
+}
+
+/// The cone's rows, as (terms, constant), for ‖Fx‖² + aᵀx ≤ side. There is a v unless the row says only that Fx + g is 0.
+fn convex_rows(root: Vec<Terms>, a: Terms, side: f64) -> (Vec<(Terms, f64)>, Option<f64>) {
+    // This makes u and v alike where aᵀx is small, so that neither is lost in the other.
+    let size_of =
+        |a: &Terms, side: f64| if a.is_empty() { side.abs() } else { side.abs().max(1.0) };
+    let (centre, left) = complete(&root, a.iter().copied(), 8.0 * f64::EPSILON);
+    let square: f64 = centre.iter().map(|g| g * g).sum();
+    let room = Some(side + square)
+        .filter(|room| !(-CANCELLED * square..0.0).contains(room))
+        .unwrap_or(0.0);
+    let (centre, a, side) = match square > FAR * size_of(&left, room) && room.is_finite() {
+        true => (centre, left, room),
+        false => (vec![0.0; root.len()], a, side),
+    };
+    let size = size_of(&a, side);
+    let v = (size > 0.0).then(|| (size / 2.0).sqrt());
+    let heads = v.map_or(vec![(Vec::new(), 0.0)], |v| {
+        let u = a.iter().map(|&(j, value)| (j, -value / (2.0 * v))).collect();
+        vec![(u, side / size * v), (Vec::new(), v)]
+    });
+    (heads.into_iter().chain(root.into_iter().zip(centre)).collect(), v)
 }
