@@ -1,5 +1,6 @@
 import re
 import runpy
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,12 @@ import pytest
 from scipy import sparse
 
 from andercone import Problem
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c():
+    """A shell's background job inherits an ignored SIGINT, and some tests send one."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
